@@ -1,0 +1,22 @@
+import { components } from '../core/components.js';
+import { usedBy } from './bean.js';
+import { READY, type Bean, type Cell } from './model.js';
+
+/** A bean becomes ready after all that it was given, and what is still being made is the youngest of all. */
+function byAge(a: Cell, b: Cell): number {
+  return Number(a.state < READY) - Number(b.state < READY) || a.order - b.order;
+}
+
+/** Sorts cells so that each comes after those that it uses, and so must end before them. */
+export function sortByUse(cells: Cell[]): Cell[] {
+  if (cells.length < 2) return cells;
+  if (cells.some((cell, i) => i > 0 && byAge(cells[i - 1]!, cell) > 0)) cells.sort(byAge);
+  if (!cells[0]!.bean.site.family.late) return cells;
+
+  // A handle can reach a younger bean. Age then decides only among beans that use each other.
+  const ending = new Set(cells.map((cell) => cell.bean));
+  const edges = (bean: Bean): Bean[] => usedBy(bean).filter((it) => ending.has(it) || it.keeping === 'dependent');
+  const ranks = new Map<Bean, number>();
+  components(ending, edges).forEach((component, rank) => component.forEach((bean) => ranks.set(bean, rank)));
+  return cells.sort((a, b) => ranks.get(a.bean)! - ranks.get(b.bean)!);
+}

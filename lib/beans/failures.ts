@@ -1,0 +1,157 @@
+// The wording of what can go wrong in a look-up. Validation reports the same errors.
+import {
+  BeanbusError,
+  BeanCreationError,
+  BeanNotFoundError,
+  BeanNotReadyError,
+  CircularDependencyError,
+  containerClosed,
+  ContextNotActiveError,
+  DuplicateBeanError,
+  InvalidArgumentError,
+  LimitExceededError,
+  ScopeMismatchError,
+} from '../core/errors.js';
+import { label, nameOf, show, type Key } from '../core/keys.js';
+import { didYouMean } from '../core/suggest.js';
+import { labelOf } from './bean.js';
+import { captorOf, pathTo, running } from './cell.js';
+import type { Bean, Cell, Home, Site } from './model.js';
+
+export const MAX_DEPTH = 250;
+
+/** The path from the outermost construction on the call stack to `key`. */
+export function pathFor(key: Key): string[] {
+  return [...pathTo(running.current), nameOf(key)];
+}
+
+function adviceOnMissing(site: Site, key: Key, qualifier: unknown): string {
+  const name = nameOf(key);
+  const qualifiers = site.findAll(key).map((bean) => bean.qualifier);
+  if (qualifiers.length > 0) {
+    const shown = qualifiers.slice(0, 10).map((each) => (each === undefined ? 'no qualifier' : show(each)));
+    if (qualifiers.length > 10) shown.push('...');
+    return `${name} is registered with: ${shown.join(', ')}.${didYouMean(qualifier, qualifiers)}`;
+  }
+  if (site.beans().some((bean) => bean.key !== key && bean.key.name === name)) {
+    return `Another key is also named ${name}. Keys compare by identity: define it once, and import that one.`;
+  }
+  return `Register ${name} before it is needed, or ask for it with optional() or getOptional().`;
+}
+
+export function notFound(site: Site, key: Key, qualifier: unknown, path = pathFor(key)): BeanbusError {
+  if (site.closing) return containerClosed(site.name, path);
+  return new BeanNotFoundError(`No bean for ${label(key, qualifier)}.`, adviceOnMissing(site, key, qualifier), path);
+}
+
+export function notProvided(cell: Cell): BeanNotFoundError {
+  const { bean } = cell;
+  return new BeanNotFoundError(
+    `${labelOf(bean)} has not been provided in this ${bean.scope} context.`,
+    `Call context.provide(${nameOf(bean.key)}, value) first.`,
+    pathTo(cell),
+  );
+}
+
+export function duplicate(key: Key, holder: Bean, replacing: boolean): DuplicateBeanError {
+  const { module } = holder.owner;
+  return new DuplicateBeanError(
+    `${label(key, holder.qualifier)} is already registered${module === undefined ? '' : ` by module ${show(module)}`}.`,
+    replacing
+      ? 'It has destroyable: false, so it cannot be replaced. Hide it with a layer or a child container.'
+      : "Give one a qualifier, or pass onConflict: 'replace' or 'keep'.",
+    [nameOf(key)],
+  );
+}
+
+export function circular(path: readonly string[]): CircularDependencyError {
+  return new CircularDependencyError(
+    `${path.at(-1)} depends on itself.`,
+    'Break the cycle, or inject one of its beans late, with proxy() or instance().',
+    path,
+  );
+}
+
+export function tooDeep(path: readonly string[]): LimitExceededError {
+  return new LimitExceededError(
+    `${path.at(-1)} is more than ${MAX_DEPTH} beans deep.`,
+    'Look for a factory that recurses without end, or cut the chain with instance().',
+    path,
+  );
+}
+
+export function mismatch(captor: Bean, bean: Bean, path: readonly string[]): ScopeMismatchError {
+  const name = nameOf(bean.key);
+  return new ScopeMismatchError(
+    `${labelOf(captor)} (${captor.scope}) outlives ${labelOf(bean)} (${bean.scope}), so it cannot hold it.`,
+    `Inject proxy(${name}) or instance(${name}), or give ${nameOf(captor.key)} the ${bean.scope} scope.`,
+    path,
+  );
+}
+
+export function unproxiable(bean: Bean, path: readonly string[]): InvalidArgumentError {
+  return new InvalidArgumentError(
+    `${labelOf(bean)} is a dependent, which has no current instance for a proxy to find.`,
+    `Inject instance(${nameOf(bean.key)}) instead.`,
+    path,
+  );
+}
+
+/** Whether `captor` is known to outlive the contexts of `scope`, whatever contexts are open. */
+export function outlives(captor: Bean, scope: string): boolean {
+  return captor.keeping === 'shared' || (captor.scope === 'session' && scope === 'request');
+}
+
+export function contextEnded({ scope }: Home, path?: readonly string[]): ContextNotActiveError {
+  return new ContextNotActiveError(
+    `The ${scope} context has ended, or is ending.`,
+    'Look beans up while it is open, or open a new context for work that outlives it.',
+    path,
+  );
+}
+
+/** Why `context` has no place for a scoped bean. */
+export function homeless(bean: Bean, context: Home | undefined): BeanbusError {
+  const path = pathFor(bean.key);
+  const captor = captorOf(running.current, context);
+  if (captor && (outlives(captor, bean.scope) || context!.encloses(bean.scope))) return mismatch(captor, bean, path);
+  return new ContextNotActiveError(
+    `${labelOf(bean)} needs a ${bean.scope} context, and none is active.`,
+    `Look it up on what openContext('${bean.scope}') gives, or inside that context's run().`,
+    path,
+  );
+}
+
+/** Why no instance of `bean` may be made now. */
+export function refused(bean: Bean, home: Home | undefined, path = pathFor(bean.key)): BeanbusError {
+  if (bean.site.closing) return containerClosed(bean.site.name, path);
+  if (home?.ending) return contextEnded(home, path);
+  return new ContextNotActiveError(
+    `${labelOf(bean)} cannot be made while its ${bean.scope} scope is ending.`,
+    'Await the ending first. A hook that needs the bean should take it as a dep.',
+    path,
+  );
+}
+
+/** What the waiters of a cell are told when it is ended before it is ready. */
+export function interrupted(cell: Cell): BeanbusError {
+  const { bean, context } = cell;
+  const path = [nameOf(bean.key)];
+  if (bean.site.closing || context?.ending) return refused(bean, context, path);
+  return new BeanNotReadyError(
+    `${labelOf(bean)} was ended before it became ready.`,
+    'Ask for it again, or await it before ending it.',
+    path,
+  );
+}
+
+/** Wraps what the user's code threw. The library's own errors already say where they come from. */
+export function creationFailure(error: unknown, bean: Bean, path: readonly string[]): BeanbusError {
+  if (error instanceof BeanbusError) return error;
+  return new BeanCreationError(
+    `${labelOf(bean)} could not be made: ${error instanceof Error ? error.message : show(error)}`,
+    "The error's cause is what was thrown. Nothing is cached, so the next look-up tries again.",
+    path,
+    { cause: error },
+  );
+}

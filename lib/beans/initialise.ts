@@ -1,0 +1,171 @@
+// The part of a construction that follows the factory: wrapping, post-construct hooks, and success or failure.
+import { chainOf } from './bean.js';
+import { isEchoOfCancellation } from './cancel.js';
+import { createCell, delist, enlist, extrasOf, isLive, pathTo, running, UNMADE, withdraw } from './cell.js';
+import { creationFailure } from './failures.js';
+import { buildOn } from './hand-out.js';
+import { infoOf } from './info.js';
+import {
+  callOutermost,
+  callPostConstruct,
+  checkWrapper,
+  decorate,
+  hasLifecycle,
+  isBorrowed,
+  isPromise,
+  wrap,
+} from './lifecycle.js';
+import { ENDED, FAILED, INITIALISING, PENDING, READY, type Cell } from './model.js';
+import { endUnattended } from './teardown.js';
+import { notifyFailed, notifyReady } from './waiting.js';
+
+/** A stage of a construction. It goes on to the next itself, at once or after a promise. */
+export type Stage<Input> = (cell: Cell, input: Input) => void;
+
+let becameReady = 0;
+
+/** Runs a stage as the current construction, in the cell's context. If it throws, the cell has failed. */
+export function perform<Input>(cell: Cell, stage: Stage<Input>, input: Input): void {
+  const outer = running.current;
+  running.current = cell;
+  try {
+    cell.bean.site.ambient.run(cell.context, () => stage(cell, input));
+  } catch (error) {
+    throw fail(cell, error);
+  } finally {
+    running.current = outer;
+  }
+}
+
+/** Leaves the cell pending, and goes on with `next` when the promise has a result. */
+export function suspend(cell: Cell, promise: Promise<unknown>, next: Stage<unknown>): void {
+  const extras = extrasOf(cell);
+  if (!extras.suspended) {
+    extras.suspended = true;
+    // Having extras keeps the asker's cell from being used again while this one still points at it.
+    if (cell.parent) extrasOf(cell.parent);
+    if (cell.bean.keeping === 'dependent') {
+      enlist(cell);
+      entrust(cell);
+    }
+  }
+  cell.state = PENDING;
+  promise.then(
+    (result) => resume(cell, next, result),
+    (error) => resume(cell, rethrow, error),
+  );
+}
+
+function rethrow(_: Cell, error: unknown): never {
+  throw error;
+}
+
+function resume(cell: Cell, stage: Stage<unknown>, input: unknown): void {
+  try {
+    perform(cell, stage, input);
+  } catch {
+    // There is no caller to throw to, so `fail` has told the waiters, or the container.
+  }
+}
+
+function thenAwait(cell: Cell, result: unknown, next: Stage<unknown>): void {
+  if (isPromise(result)) suspend(cell, result, next);
+  else next(cell, result);
+}
+
+/** Takes what the constructor or factory gave. */
+export function receive(cell: Cell, result: unknown): void {
+  if (cell.bean.recipe === 'class') adopt(cell, result);
+  else thenAwait(cell, result, adopt);
+}
+
+function adopt(cell: Cell, instance: unknown): void {
+  cell.state = INITIALISING;
+  dress(cell, instance);
+  const { postConstruct } = cell.bean.traits;
+  if (postConstruct === undefined) initialise(cell);
+  else thenAwait(cell, postConstruct(cell.value), initialise);
+}
+
+/** Makes `instance` the cell's value, through `aroundConstruct` and the decorators. */
+export function dress(cell: Cell, instance: unknown): void {
+  const { bean } = cell;
+  cell.value = instance;
+  if (bean.recipe === 'class') cell.managed = true;
+  else if (hasLifecycle(instance)) {
+    if (isBorrowed(cell, instance)) extrasOf(cell).borrowed = true;
+    else cell.managed = true;
+  }
+  for (const interceptor of chainOf(bean)) {
+    if (!interceptor.aroundConstruct) continue;
+    wrap(
+      cell,
+      checkWrapper(interceptor.aroundConstruct(cell.value, infoOf(bean)), cell.value, bean, 'aroundConstruct'),
+    );
+  }
+  for (const decorator of bean.decorators) wrap(cell, decorate(bean, decorator, cell.value));
+}
+
+function initialise(cell: Cell): void {
+  cell.state = INITIALISING;
+  thenAwait(cell, callOutermost(cell, callPostConstruct), complete);
+}
+
+function complete(cell: Cell): void {
+  const { bean } = cell;
+  // Those added while its post-construct hooks were pending.
+  for (const decorator of cell.extras?.lateDecorators ?? []) wrap(cell, decorate(bean, decorator, cell.value));
+  if (bean.layer !== undefined) buildOn([bean.layer], cell);
+  if (bean.keeping === 'dependent') releaseDependent(cell);
+  cell.state = READY;
+  cell.order = ++becameReady;
+  cell.parent = undefined;
+  if (cell.extras === undefined) return;
+  if (cell.extras.cancellation) cell.extras.cancellation.finish();
+  else notifyReady(cell);
+}
+
+/** Leaves a finished dependent to its owner or its caller, and learns whether the next one can do without a record. */
+function releaseDependent(cell: Cell): void {
+  const { bean, extras } = cell;
+  const { postConstruct, dispose, dependsOn } = bean.traits;
+  const plain =
+    (bean.recipe === 'class' || bean.recipe === 'factory') &&
+    bean.chain?.length === 0 &&
+    bean.decorators.length + bean.ending === 0 &&
+    !(postConstruct || dispose || dependsOn || bean.layer || extras?.suspended || hasLifecycle(cell.value));
+  bean.plain = plain;
+  bean.spare = plain ? createCell(bean, undefined, undefined, 0) : undefined;
+  if (!extras?.suspended) {
+    if (!plain || extras) entrust(cell);
+  } else if (!extras.cancellation) {
+    delist(cell);
+  }
+}
+
+/** A dependent obtained during a construction ends after that instance. */
+function entrust(cell: Cell): void {
+  const { parent } = cell;
+  if (parent && parent.state < READY) (extrasOf(parent).owned ??= []).push(cell);
+}
+
+/** Releases whatever the attempt had made for itself, and gives the error to throw. */
+export function fail(cell: Cell, error: unknown): Error {
+  const failure = creationFailure(error, cell.bean, pathTo(cell));
+  const { extras } = cell;
+  if (isLive(cell)) withdraw(cell);
+  cell.parent = undefined;
+  if (extras === undefined && cell.value === UNMADE) {
+    cell.state = ENDED;
+    delist(cell);
+    return failure;
+  }
+  cell.state = FAILED;
+  if (extras?.suspended) {
+    const heard = extras.cancellation ? isEchoOfCancellation(error) : notifyFailed(cell, failure);
+    if (!heard) cell.bean.site.report(failure);
+  }
+  endUnattended(cell);
+  extras?.cancellation?.finish();
+  return failure;
+}

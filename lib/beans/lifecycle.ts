@@ -1,0 +1,106 @@
+// An instance's own lifecycle methods, and the wrappers that stand between it and its users.
+import { InvalidArgumentError } from '../core/errors.js';
+import { isObject } from '../core/keys.js';
+import { labelOf, usedBy } from './bean.js';
+import { extrasOf, liveCell } from './cell.js';
+import type { Bean, Cell } from './model.js';
+
+// Where a runtime lacks these symbols, compilers stand in the same registered ones.
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+export const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+export const LIFECYCLE_METHODS: readonly PropertyKey[] = ['onPostConstruct', 'onPreDestroy', ASYNC_DISPOSE, DISPOSE];
+
+interface Living {
+  onPostConstruct?: unknown;
+  onPreDestroy?: unknown;
+  [ASYNC_DISPOSE]?: unknown;
+  [DISPOSE]?: unknown;
+}
+
+/** Asks with `in`, since some proxies throw on an unknown property and others answer to any. */
+export function hasLifecycle(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    ('onPostConstruct' in value || 'onPreDestroy' in value || ASYNC_DISPOSE in value || DISPOSE in value)
+  );
+}
+
+/** A native promise, of this realm or another. Any other object with a `then` is an ordinary value. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return (
+    isObject(value) &&
+    'then' in value &&
+    (value instanceof Promise || Object.prototype.toString.call(value) === '[object Promise]')
+  );
+}
+
+const NO_METHOD = Symbol();
+
+type Caller = (target: Living) => unknown;
+
+// One function a method, so that each property access has a fixed name and stays fast.
+export const callPostConstruct: Caller = (it) =>
+  typeof it.onPostConstruct === 'function' ? it.onPostConstruct() : NO_METHOD;
+export const callPreDestroy: Caller = (it) => (typeof it.onPreDestroy === 'function' ? it.onPreDestroy() : NO_METHOD);
+export const callDisposer: Caller = (it) => {
+  const disposer = it[ASYNC_DISPOSE] ?? it[DISPOSE];
+  return typeof disposer === 'function' ? disposer.call(it) : NO_METHOD;
+};
+
+/** Calls a lifecycle method on the outermost wrapper that has it. */
+export function callOutermost(cell: Cell, call: Caller): unknown {
+  if (!cell.managed) return undefined;
+  const inner = cell.extras?.inner;
+  if (inner === undefined) return call(cell.value as Living);
+  for (const wrapper of [cell.value, ...inner]) {
+    const result = hasLifecycle(wrapper) ? call(wrapper as Living) : NO_METHOD;
+    if (result !== NO_METHOD) return result;
+  }
+  return undefined;
+}
+
+/** Checks what a decorator or interceptor gave back for `instance`. */
+export function checkWrapper(wrapper: unknown, instance: unknown, bean: Bean, role: string): unknown {
+  if (wrapper !== instance && ((wrapper === undefined && isObject(instance)) || isPromise(wrapper))) {
+    throw new InvalidArgumentError(
+      `${role} of ${labelOf(bean)} gave ${wrapper ? 'a promise' : 'nothing'}.`,
+      'Return the instance, or a wrapper for it, at once. Asynchronous work belongs in postConstruct.',
+    );
+  }
+  return wrapper;
+}
+
+/** Makes `wrapper` the cell's value, and keeps the former one for its lifecycle methods. */
+export function wrap(cell: Cell, wrapper: unknown): void {
+  if (wrapper === cell.value) return;
+  const extras = extrasOf(cell);
+  (extras.inner ??= []).unshift(cell.value);
+  extras.intercepted = undefined;
+  cell.value = wrapper;
+  if (!extras.borrowed) cell.managed ||= hasLifecycle(wrapper);
+}
+
+export function decorate(bean: Bean, decorator: (instance: unknown) => unknown, instance: unknown): unknown {
+  return checkWrapper(decorator(instance), instance, bean, 'A decorator');
+}
+
+function holds({ value, extras }: Cell, instance: unknown): boolean {
+  return value === instance || extras?.intercepted === instance;
+}
+
+function ownsOrHolds(cell: Cell, instance: unknown): boolean {
+  return holds(cell, instance) || (cell.extras?.owned?.some((owned) => ownsOrHolds(owned, instance)) ?? false);
+}
+
+/** Whether a factory has only passed on another bean's instance, whose lifecycle is that bean's. */
+export function isBorrowed(cell: Cell, instance: unknown): boolean {
+  if (cell.extras?.owned?.some((owned) => ownsOrHolds(owned, instance))) return true;
+  if (cell.bean.links.length === 0 && cell.bean.seen === undefined) return false;
+  const used = new Set(usedBy(cell.bean));
+  for (const bean of used) {
+    if (bean.keeping === 'dependent') for (const further of usedBy(bean)) used.add(further);
+    const other = liveCell(bean, cell.context);
+    if (other && other !== cell && holds(other, instance)) return true;
+  }
+  return false;
+}

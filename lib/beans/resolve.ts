@@ -1,0 +1,258 @@
+// Finds a bean's instance, or starts making it: the first half of the one construction pipeline.
+import type { Need } from '../core/dependencies.js';
+import { chainOf, link, NONE, prerequisitesOf, see } from './bean.js';
+import { createCell, extrasOf, homeOf, isSettled, publish, running } from './cell.js';
+import {
+  circular,
+  contextEnded,
+  homeless,
+  MAX_DEPTH,
+  notFound,
+  notProvided,
+  pathFor,
+  refused,
+  tooDeep,
+} from './failures.js';
+import { handOut } from './hand-out.js';
+import { fail, perform, receive, suspend } from './initialise.js';
+import { hasLifecycle, isPromise } from './lifecycle.js';
+import { CONSTRUCTING, PENDING, READY, type Bean, type Cell, type Home, type Site } from './model.js';
+import { discard } from './teardown.js';
+import { addTargets, checkNotWaitingForCaller, notReady, waitFor, type Targets } from './waiting.js';
+
+type Args = readonly unknown[] | undefined;
+type Constructor = new (...args: unknown[]) => unknown;
+type Factory = (...args: unknown[]) => unknown;
+
+/** The bean's instance, now. */
+export function resolve(bean: Bean, context: Home | undefined, args?: Args): unknown {
+  if (bean.warm) return bean.value;
+  const { spare } = bean;
+  if (spare !== undefined && args === undefined) return makePlain(bean, spare, context);
+  return take(obtain(bean, context, args, false));
+}
+
+function take(cell: Cell): unknown {
+  try {
+    if (cell.state !== READY) throw notReady(cell);
+    return handOut(cell);
+  } catch (error) {
+    discard(cell);
+    throw error;
+  }
+}
+
+/**
+ * The bean's cell, ready or pending. With `patient`, a pending dep leaves a new cell pending too; without, it
+ * ends the attempt before the constructor has run.
+ */
+export function obtain(bean: Bean, context: Home | undefined, args: Args, patient: boolean): Cell {
+  // Making an interceptor can make this very bean, so it comes first.
+  chainOf(bean);
+  if (bean.keeping === 'dependent') {
+    checkNotRecursive(bean, args);
+    bean.spare = undefined;
+    return start(bean, context, args, patient);
+  }
+  const home = bean.keeping === 'scoped' ? homeFor(bean, context) : undefined;
+  const cell = home === undefined ? bean.cell : home.find(bean);
+  if (cell === undefined) return start(bean, home, args, patient);
+  if (cell.state < PENDING) throw circular(pathFor(bean.key));
+  if (cell.state === PENDING) checkNotWaitingForCaller(cell);
+  return cell;
+}
+
+export function homeFor(bean: Bean, context: Home | undefined): Home {
+  if (context?.ended) throw contextEnded(context, pathFor(bean.key));
+  const home = homeOf(bean.scope, context);
+  if (home === undefined || home.ended) throw homeless(bean, context);
+  return home;
+}
+
+/** A dependent may ask for its own kind only with other arguments, as when it builds a tree. */
+function checkNotRecursive(bean: Bean, args: Args = NONE): void {
+  for (let asker = running.current; asker !== undefined && asker.state < READY; asker = asker.parent) {
+    if (asker.bean !== bean) continue;
+    const former = asker.extras?.args ?? NONE;
+    if (former.length === args.length && former.every((arg, i) => Object.is(arg, args[i]))) {
+      throw circular(pathFor(bean.key));
+    }
+  }
+}
+
+function depthBelow(parent: Cell | undefined, bean: Bean): number {
+  if (parent === undefined) return 1;
+  if (parent.depth >= MAX_DEPTH) throw tooDeep(pathFor(bean.key));
+  return parent.depth + 1;
+}
+
+/** A new cell for the bean, in the place where look-ups will find it. */
+function admit(bean: Bean, context: Home | undefined): Cell {
+  const home = bean.keeping === 'scoped' ? context : undefined;
+  if (bean.ending > 0 || home?.ending) throw refused(bean, home);
+  const cell = createCell(bean, context, running.current, depthBelow(running.current, bean));
+  if (bean.keeping !== 'dependent') publish(cell);
+  return cell;
+}
+
+function start(bean: Bean, context: Home | undefined, args: Args, patient: boolean): Cell {
+  const cell = admit(bean, context);
+  if (args !== undefined) extrasOf(cell).args = args;
+  perform(cell, patient ? constructWhenDepsAreReady : constructNow, undefined);
+  // Its own constructor may have ended it.
+  if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+  return cell;
+}
+
+/** The pipeline for a dependent that has had no hooks so far. It allocates nothing unless this instance has some. */
+function makePlain(bean: Bean, cell: Cell, context: Home | undefined): unknown {
+  const parent = running.current;
+  cell.depth = depthBelow(parent, bean);
+  cell.parent = parent;
+  cell.context = context;
+  bean.spare = undefined;
+  running.current = cell;
+  let made;
+  try {
+    made = construct(cell);
+  } catch (error) {
+    running.current = parent;
+    throw fail(cell, error);
+  }
+  running.current = parent;
+  if (cell.extras !== undefined || (bean.recipe !== 'class' && (hasLifecycle(made) || isPromise(made)))) {
+    perform(cell, receive, made);
+    return take(cell);
+  }
+  cell.parent = cell.context = undefined;
+  if (bean.plain) bean.spare = cell;
+  return made;
+}
+
+function constructNow(cell: Cell): void {
+  const { bean, context } = cell;
+  for (const need of prerequisitesOf(bean)) {
+    const unsignalled = gather(bean.site, need, context, undefined, false).find((each) => !isSettled(each));
+    if (unsignalled) throw notReady(unsignalled);
+  }
+  receive(cell, construct(cell));
+}
+
+function constructWhenDepsAreReady(cell: Cell): void {
+  const { bean, context } = cell;
+  if (bean.linkedAt !== bean.site.version) link(bean);
+  const targets: Targets = new Map();
+  for (const need of prerequisitesOf(bean)) {
+    addTargets(targets, gather(bean.site, need, context, undefined, true), true);
+  }
+  const needs = bean.needs!;
+  const gathered = needs.map((need) => (need.via ? [] : gather(bean.site, need, context, undefined, true)));
+  for (const cells of gathered) addTargets(targets, cells, false);
+  const proceed = (): void => {
+    if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+    cell.state = CONSTRUCTING;
+    const values = needs.map((need, i) => (need.via ? supply(bean.site, need, context) : deliver(need, gathered[i]!)));
+    receive(cell, callWith(cell, values));
+  };
+  if (targets.size === 0) proceed();
+  else suspend(cell, waitFor(targets, true), proceed);
+}
+
+/** Resolves the deps and calls the constructor or factory. Short lists are passed without building an array. */
+function construct(cell: Cell): unknown {
+  const { bean, context } = cell;
+  if (bean.linkedAt !== bean.site.version) link(bean);
+  const { links, source } = bean;
+  const count = links.length;
+  const isClass = bean.recipe === 'class';
+  if (count > 4 || cell.extras !== undefined || !(isClass || bean.recipe === 'factory')) {
+    return callWith(cell, dependencies(bean, context));
+  }
+  if (count === 0) return isClass ? new (source as Constructor)() : (source as Factory)();
+  const a = dependency(bean, 0, context);
+  if (count === 1) return isClass ? new (source as Constructor)(a) : (source as Factory)(a);
+  const b = dependency(bean, 1, context);
+  if (count === 2) return isClass ? new (source as Constructor)(a, b) : (source as Factory)(a, b);
+  const c = dependency(bean, 2, context);
+  if (count === 3) return isClass ? new (source as Constructor)(a, b, c) : (source as Factory)(a, b, c);
+  const d = dependency(bean, 3, context);
+  return isClass ? new (source as Constructor)(a, b, c, d) : (source as Factory)(a, b, c, d);
+}
+
+function callWith(cell: Cell, values: unknown[]): unknown {
+  const { recipe, source, site } = cell.bean;
+  const args = cell.extras?.args ?? NONE;
+  switch (recipe) {
+    case 'class':
+      return new (source as Constructor)(...values, ...args);
+    case 'factory':
+      return (source as Factory)(...values, ...args);
+    case 'resolver':
+      return (source as Factory)(site.resolverFor(cell), ...args);
+    case 'value':
+      return source;
+    case 'provided':
+      throw notProvided(cell);
+  }
+}
+
+function dependencies(bean: Bean, context: Home | undefined): unknown[] {
+  return bean.links.map((_, position) => dependency(bean, position, context));
+}
+
+function dependency(bean: Bean, position: number, context: Home | undefined): unknown {
+  const target = bean.links[position];
+  if (target === undefined) return supply(bean.site, bean.needs![position]!, context);
+  return target.warm ? target.value : resolve(target, context);
+}
+
+/** Records that the current construction, resolver or handle uses `bean`. */
+export function noteUse(bean: Bean): void {
+  const user = running.current;
+  if (user === undefined) return;
+  see(user.bean, bean);
+  if (user.state >= READY) bean.site.family.late = true;
+}
+
+/** The beans that meet a need. A missing one is an error unless the need allows it. */
+export function meet(site: Site, { key, qualifier, all, optional }: Need): Bean[] {
+  const bean = all ? undefined : site.find(key, qualifier);
+  if (bean === undefined && (site.closed || !(all || optional))) throw notFound(site, key, qualifier);
+  const beans = bean ? [bean] : all ? site.findAll(key) : [];
+  beans.forEach(noteUse);
+  return beans;
+}
+
+/** What a need injects, now. */
+export function supply(site: Site, need: Need, context: Home | undefined, args?: Args): unknown {
+  if (need.via) return site.handleFor(need, running.current!);
+  if (need.all) return deliver(need, gather(site, need, context, args, false));
+  const [bean] = meet(site, need);
+  return bean && resolve(bean, context, args);
+}
+
+/** The cells that meet a need. Unless `patient`, all of them are ready. */
+export function gather(site: Site, need: Need, context: Home | undefined, args: Args, patient: boolean): Cell[] {
+  const cells: Cell[] = [];
+  try {
+    for (const bean of meet(site, need)) {
+      const cell = obtain(bean, context, args, patient);
+      cells.push(cell);
+      if (!patient && cell.state !== READY) throw notReady(cell);
+    }
+    return cells;
+  } catch (error) {
+    cells.forEach(discard);
+    throw error;
+  }
+}
+
+/** Hands out the ready cells of a need, in the shape that it asks for. */
+export function deliver(need: Need, cells: Cell[], each: (cell: Cell) => unknown = handOut): unknown {
+  try {
+    return need.all ? cells.map((cell) => each(cell)) : cells[0] && each(cells[0]);
+  } catch (error) {
+    cells.forEach(discard);
+    throw error;
+  }
+}

@@ -1,0 +1,150 @@
+import type { Observable, Subscription } from 'rxjs';
+import {
+  aBoolean,
+  aCount,
+  aDuration,
+  aFunction,
+  anything,
+  check,
+  checkOptions,
+  qualifierOf,
+  type Rules,
+} from '../core/checks.js';
+import { combine, InvalidArgumentError } from '../core/errors.js';
+import { checkKey, isClass, isToken, label, nameOf, show, type Key, type QualifierOptions } from '../core/keys.js';
+import { ignore } from '../core/promises.js';
+import { queued } from './delivery-queue.js';
+import type { EventHub, Outcomes } from './event-hub.js';
+import { checkOpen, openObservable, openSubscription, subscribeRules, type Port } from './port.js';
+import { DROPPED, Subscriber, type Handler } from './subscriber.js';
+import type { AsyncEventOptions, EventOptions, Events } from './types.js';
+
+const selectRules: Rules = { qualifier: anything };
+export const eventRules: Rules = {
+  ...selectRules,
+  ...subscribeRules,
+  priority: ['a number', (value) => typeof value === 'number' && !Number.isNaN(value)],
+  filter: aFunction,
+  allowUnsubscribe: aBoolean,
+  onError: aFunction,
+};
+export const asyncEventRules: Rules = { ...eventRules, concurrency: aCount(1), maxQueue: aCount(0), retry: anything };
+const retryRules: Rules = { count: aCount(0), delay: aDuration };
+
+/** The event bus as one container, module or instance sees it. */
+export class EventsView implements Events {
+  readonly #hub: EventHub;
+  readonly #port: Port;
+
+  constructor(hub: EventHub, port: Port) {
+    this.#hub = hub;
+    this.#port = port;
+  }
+
+  subscribe(key: Key, handler: (event: never) => unknown, options: EventOptions<never> = {}): Subscription {
+    checkSubscriber(key, handler, options, eventRules, 'events.subscribe');
+    return openSubscription(this.#port, options, (subscription) =>
+      this.#add(key, options, subscription, handler, handler as Handler),
+    );
+  }
+
+  subscribeAsync(key: Key, handler: (event: never) => unknown, options: AsyncEventOptions<never> = {}): Subscription {
+    checkSubscriber(key, handler, options, asyncEventRules, 'events.subscribeAsync');
+    if (options.retry !== undefined) {
+      checkOptions(options.retry, retryRules, 'retry');
+      check(options.retry.count, retryRules.count!, 'The option "count" of retry');
+    }
+    return openSubscription(this.#port, options, (subscription) => {
+      const name = label(key, options.qualifier);
+      const deliver = queued(name, handler as Handler, options, subscription, this.#port.station.ambient);
+      this.#add(key, options, subscription, handler, deliver);
+    });
+  }
+
+  unsubscribe(key: Key, handler: (event: never) => unknown, options?: QualifierOptions): void {
+    checkSubscriber(key, handler, options, selectRules, 'events.unsubscribe');
+    const place = this.#port.home ?? this.#port.station.ambient.current();
+    for (const subscriber of this.#hub.subscribers(key, options?.qualifier, place)) {
+      if (subscriber.handler === handler && subscriber.options.allowUnsubscribe !== false) {
+        subscriber.subscription.unsubscribe();
+      }
+    }
+  }
+
+  observe(key: Key, options: QualifierOptions = {}): Observable<never> {
+    checkSubscriber(key, ignore, options, selectRules, 'events.observe');
+    return openObservable(this.#port, (subscription, emit) => this.#add(key, options, subscription, emit, emit));
+  }
+
+  fire(first: unknown, second?: unknown, third?: unknown): number {
+    return this.#fire(first, second, third, undefined);
+  }
+
+  async fireWait(first: unknown, second?: unknown, third?: unknown): Promise<number> {
+    const outcomes: Outcomes = { errors: [], deliveries: [] };
+    const { errors, deliveries } = outcomes;
+    let reached = 0;
+    try {
+      reached = this.#fire(first, second, third, outcomes);
+    } catch (error) {
+      errors.push(error);
+    }
+    for (const outcome of await Promise.allSettled(deliveries)) {
+      if (outcome.status === 'rejected') errors.push(outcome.reason);
+      else if (outcome.value === DROPPED) reached--;
+    }
+    if (errors.length > 0) throw combine(errors, 'in the handlers of an event');
+    return reached;
+  }
+
+  #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {
+    let key = first as Key;
+    let event = second;
+    let options = third;
+    if (typeof first === 'function') {
+      if (second === undefined) throw notAnEvent(first);
+    } else if (!isToken(first)) {
+      key = classOf(first);
+      event = first;
+      options = second;
+    }
+    checkOpen(this.#port);
+    const qualifier = options === undefined ? undefined : qualifierOf(options as QualifierOptions, 'events.fire');
+    return this.#hub.fire(this.#port, key, qualifier, event, outcomes);
+  }
+
+  #add(key: Key, options: EventOptions<never>, subscription: Subscription, handler: unknown, deliver: Handler): void {
+    const { qualifier } = options;
+    const own = { ...options } as EventOptions<unknown>;
+    const subscriber = new Subscriber(label(key, qualifier), this.#port, subscription, own, handler, deliver);
+    this.#hub.add(key, qualifier, subscriber);
+  }
+}
+
+function checkSubscriber(key: unknown, handler: unknown, options: unknown, rules: Rules, call: string): void {
+  checkKey(key, `The key of ${call}`);
+  check(handler, aFunction, `The handler of ${call}`);
+  checkOptions(options, rules, call);
+}
+
+function classOf(event: unknown): Key {
+  if (typeof event !== 'object' || event === null) throw notAnEvent(event);
+  // The prototype's, since the event's own data may have a field of that name.
+  const type: unknown = (Object.getPrototypeOf(event) as object | null)?.constructor;
+  if (typeof type !== 'function' || type === Object) throw notAnEvent(event);
+  return type as Key;
+}
+
+function notAnEvent(value: unknown): InvalidArgumentError {
+  if (isClass(value)) {
+    const name = nameOf(value);
+    return new InvalidArgumentError(
+      `events.fire was given the key ${name} and no value.`,
+      `Write fire(new ${name}()) or fire(${name}, value).`,
+    );
+  }
+  return new InvalidArgumentError(
+    `events.fire was given ${show(value)}, which is no key and has no class to route it by.`,
+    "Fire an instance of a class, or write fire(key, value) with a key made by token('Name').",
+  );
+}

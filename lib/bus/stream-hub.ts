@@ -1,0 +1,118 @@
+import { construction, outsideConstruction } from '../core/construction.js';
+import { LimitExceededError } from '../core/errors.js';
+import { label, type Key } from '../core/keys.js';
+import type { Ambient, Place } from './port.js';
+import { Stream } from './stream.js';
+
+const MAX_NESTED_VALUES = 100_000;
+const COMPLETION = Symbol();
+
+type Queued = readonly [stream: Stream, value: unknown, place: Place | undefined];
+
+/** The streams of a container and its children. They share one queue, so every subscriber sees one order. */
+export class StreamHub {
+  readonly #ambient: Ambient;
+  readonly #streams = new Map<Key, Map<unknown, Stream>>();
+  readonly #queue: Queued[] = [];
+  #delivering = false;
+  #overflow: LimitExceededError | undefined;
+
+  constructor(ambient: Ambient) {
+    this.#ambient = ambient;
+  }
+
+  find(key: Key, qualifier: unknown): Stream | undefined {
+    return this.#streams.get(key)?.get(qualifier);
+  }
+
+  open(key: Key, qualifier: unknown): Stream {
+    return this.find(key, qualifier) ?? this.#add(key, qualifier);
+  }
+
+  fire(stream: Stream, value: unknown, place: Place | undefined): void {
+    if (this.#queue.length >= MAX_NESTED_VALUES) {
+      this.#overflow ??= new LimitExceededError(
+        `One fire led to more than ${MAX_NESTED_VALUES} nested stream values, at ${stream.name}.`,
+        'A callback fires what it hears, directly or not: give it a condition that ends the loop.',
+      );
+      return;
+    }
+    stream.latest = value;
+    if (!this.#delivering) return this.#deliverFrom(stream, value, place);
+    stream.waiting++;
+    this.#queue.push([stream, value, place]);
+  }
+
+  /** Delivers to one late subscriber in such a way that what it fires is queued, as for any delivery. */
+  replay(deliver: () => void): void {
+    if (this.#delivering) return deliver();
+    this.#delivering = true;
+    try {
+      deliver();
+    } finally {
+      this.#flush();
+    }
+  }
+
+  close(key: Key, qualifier: unknown): void {
+    const stream = this.find(key, qualifier);
+    if (!stream) return;
+    this.#remove(key, qualifier);
+    // Its queued values come first.
+    if (stream.waiting > 0 || this.#delivering) this.#queue.push([stream, COMPLETION, undefined]);
+    else stream.complete();
+  }
+
+  closeAll(): void {
+    for (const [key, streams] of [...this.#streams]) {
+      for (const qualifier of [...streams.keys()]) this.close(key, qualifier);
+    }
+  }
+
+  #deliverFrom(stream: Stream, value: unknown, place: Place | undefined): void {
+    this.#delivering = true;
+    try {
+      if (construction.current === undefined && place === this.#ambient.current()) stream.deliver(value, place);
+      else this.#deliverIn(stream, value, place);
+    } finally {
+      this.#flush();
+    }
+  }
+
+  #deliverIn(stream: Stream, value: unknown, place: Place | undefined): void {
+    outsideConstruction(() => this.#ambient.run(place, () => stream.deliver(value, place)));
+  }
+
+  #flush(): void {
+    const queue = this.#queue;
+    for (let i = 0; i < queue.length; i++) {
+      const [stream, value, place] = queue[i]!;
+      if (value === COMPLETION) {
+        stream.complete();
+        continue;
+      }
+      stream.waiting--;
+      if (this.#overflow) stream.latest = stream.delivered;
+      else this.#deliverIn(stream, value, place);
+    }
+    const overflow = this.#overflow;
+    if (queue.length > 0) queue.length = 0;
+    this.#delivering = false;
+    this.#overflow = undefined;
+    if (overflow) throw overflow;
+  }
+
+  #add(key: Key, qualifier: unknown): Stream {
+    const stream = new Stream(label(key, qualifier), () => {
+      if (this.find(key, qualifier) === stream) this.#remove(key, qualifier);
+    });
+    this.#streams.set(key, (this.#streams.get(key) ?? new Map<unknown, Stream>()).set(qualifier, stream));
+    return stream;
+  }
+
+  #remove(key: Key, qualifier: unknown): void {
+    const streams = this.#streams.get(key)!;
+    streams.delete(qualifier);
+    if (streams.size === 0) this.#streams.delete(key);
+  }
+}

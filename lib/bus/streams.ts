@@ -1,0 +1,113 @@
+import { from, Observable, takeUntil, type ObservableInput, type Subscription } from 'rxjs';
+import { aBoolean, aFunction, check, checkOptions, oneQualifier, qualifierOf, type Rules } from '../core/checks.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { checkKey, show, type Key, type QualifierOptions } from '../core/keys.js';
+import { ignore, isThenable } from '../core/promises.js';
+import { checkOpen, openObservable, openSubscription, subscribeRules, type Port } from './port.js';
+import type { StreamHub } from './stream-hub.js';
+import type { Streams, SubscribeOptions } from './types.js';
+
+const callbackRules: Rules = { qualifier: oneQualifier, ...subscribeRules };
+const observableRules: Rules = { qualifier: oneQualifier, replay: aBoolean };
+
+/** The streams as one container, module or instance sees them. */
+export class StreamsView implements Streams {
+  readonly #hub: StreamHub;
+  readonly #port: Port;
+
+  constructor(hub: StreamHub, port: Port) {
+    this.#hub = hub;
+    this.#port = port;
+  }
+
+  subscribe(key: Key, callback: (value: never) => unknown, options: SubscribeOptions = {}): Subscription {
+    checkKey(key, 'The key of streams.subscribe');
+    check(callback, aFunction, 'The callback of streams.subscribe');
+    checkOptions(options, callbackRules, 'streams.subscribe');
+    const { qualifier, unsubscribeAfterFire } = options;
+    return openSubscription(this.#port, options, (subscription) => {
+      const stop = (): void => subscription.unsubscribe();
+      const next = this.#guarded((value) => {
+        if (unsubscribeAfterFire) stop();
+        return callback(value as never);
+      });
+      this.#hub.open(key, qualifier).observe(this.#port.home, subscription, next, stop);
+    });
+  }
+
+  fire(key: Key, value: unknown, options?: QualifierOptions): void {
+    const port = this.#port;
+    checkKey(key, 'The key of streams.fire');
+    checkOpen(port);
+    const stream = this.#hub.open(key, qualifierOf(options, 'streams.fire'));
+    this.#hub.fire(stream, value, port.place ? port.place() : port.station.ambient.current());
+  }
+
+  getStream(key: Key, options: QualifierOptions & { readonly replay?: boolean } = {}): Observable<never> {
+    checkKey(key, 'The key of streams.getStream');
+    checkOptions(options, observableRules, 'streams.getStream');
+    const { qualifier, replay } = options;
+    return openObservable(this.#port, (subscription, emit, complete) => {
+      const stream = this.#hub.open(key, qualifier);
+      stream.observe(this.#port.home, subscription, emit, complete);
+      if (replay && stream.deliveries > 0) this.#hub.replay(() => emit(stream.delivered));
+    });
+  }
+
+  getValue(key: Key, options?: QualifierOptions): never {
+    checkKey(key, 'The key of streams.getValue');
+    return this.#hub.find(key, qualifierOf(options, 'streams.getValue'))?.latest as never;
+  }
+
+  connect(key: Key, source: ObservableInput<unknown>, options?: QualifierOptions): Subscription {
+    checkKey(key, 'The key of streams.connect');
+    const qualifier = qualifierOf(options, 'streams.connect');
+    const values = toObservable(source);
+    const { station } = this.#port;
+    return openSubscription(this.#port, {}, (subscription) => {
+      const stop = (): void => subscription.unsubscribe();
+      const next = this.#guarded((value) => this.fire(key, value, { qualifier }));
+      this.#hub.open(key, qualifier).observe(undefined, subscription, ignore, stop);
+      // takeUntil also stops a source that emits synchronously, before `subscribe` has returned.
+      const stopped = new Observable<void>((observer) => subscription.add(() => observer.next()));
+      values.pipe(takeUntil(stopped)).subscribe({
+        next,
+        complete: stop,
+        error: (error) => {
+          stop();
+          station.report(error);
+        },
+      });
+    });
+  }
+
+  close(key: Key, options?: QualifierOptions): void {
+    checkKey(key, 'The key of streams.close');
+    this.#hub.close(key, qualifierOf(options, 'streams.close'));
+  }
+
+  /** RxJS rethrows an observer's exception from a timer, which would end a Node process. */
+  #guarded(callback: (value: unknown) => unknown): (value: unknown) => void {
+    const { station } = this.#port;
+    const report = (error: unknown): void => station.report(error);
+    return (value) => {
+      try {
+        const result = callback(value);
+        if (isThenable(result)) result.then(undefined, report);
+      } catch (error) {
+        report(error);
+      }
+    };
+  }
+}
+
+function toObservable(source: ObservableInput<unknown>): Observable<unknown> {
+  try {
+    return from(source);
+  } catch {
+    throw new InvalidArgumentError(
+      `The source of streams.connect cannot be ${show(source)}.`,
+      'Pass an Observable, a promise, or an iterable or async iterable.',
+    );
+  }
+}

@@ -1,0 +1,88 @@
+import type { Observable, ObservableInput, Subscription } from 'rxjs';
+import type { Key, QualifierOptions, Token, ValueOf } from '../core/keys.js';
+
+/** The options of every `subscribe`. */
+export interface SubscribeOptions extends QualifierOptions {
+  /** Subscribes only if this gives true. Otherwise the subscription is closed from the start. */
+  readonly registerIf?: () => boolean;
+  /** Ends the subscription with its first delivery. */
+  readonly unsubscribeAfterFire?: boolean;
+  /** Ends the subscription when it aborts. */
+  readonly signal?: AbortSignal;
+}
+
+/** The options of `events.subscribe`. */
+export interface EventOptions<E> extends SubscribeOptions {
+  /** Lower runs first, and ties run in subscription order. The default is 0. */
+  readonly priority?: number;
+  /** Skips the events for which it gives false. It runs inside `fire`. */
+  readonly filter?: (event: E) => boolean;
+  /** False makes `events.unsubscribe` pass this subscription by. */
+  readonly allowUnsubscribe?: boolean;
+  /** Takes this subscriber's failures, which then reach neither the firer nor the container. */
+  readonly onError?: (error: unknown, event: E) => unknown;
+}
+
+/** The options of the asynchronous kinds of subscriber. */
+export interface AsyncEventOptions<E> extends EventOptions<E> {
+  /** How many deliveries run at once; 1 keeps their order. There is no limit by default. */
+  readonly concurrency?: number;
+  /** How many deliveries may wait for their turn. The default is 100,000. */
+  readonly maxQueue?: number;
+  /** Tries a failed delivery up to `count` more times, `delay` milliseconds apart. */
+  readonly retry?: { readonly count: number; readonly delay?: number };
+}
+
+/** An instance of a class. Keys and object literals are refused. */
+export type EventInstance<E> = E extends Key | Record<string, unknown> ? never : E;
+
+/** The forms of `fire` and `fireWait`. */
+export interface Fire<Result> {
+  <K extends Key>(key: K, value: NoInfer<ValueOf<K>>, options?: QualifierOptions): Result;
+  <K extends Token<void, never>>(key: K): Result;
+  <E extends object>(event: E & EventInstance<E>, options?: QualifierOptions): Result;
+}
+
+/** Carries things that happened. */
+export interface Events {
+  /** Runs `handler` inside `fire`. */
+  subscribe<K extends Key>(
+    key: K,
+    handler: (event: ValueOf<K>) => unknown,
+    options?: EventOptions<ValueOf<K>>,
+  ): Subscription;
+  /** Runs `handler` after `fire` has returned. */
+  subscribeAsync<K extends Key>(
+    key: K,
+    handler: (event: ValueOf<K>) => unknown,
+    options?: AsyncEventOptions<ValueOf<K>>,
+  ): Subscription;
+  /** Ends every subscription of `handler` to the key and qualifier that allows it. */
+  unsubscribe<K extends Key>(key: K, handler: (event: ValueOf<K>) => unknown, options?: QualifierOptions): void;
+  /** The events as an Observable, which completes when the container closes. */
+  observe<K extends Key>(key: K, options?: QualifierOptions): Observable<ValueOf<K>>;
+  /** Delivers an event, and gives the number of subscribers reached. */
+  fire: Fire<number>;
+  /** Delivers an event, and waits for every handler. */
+  fireWait: Fire<Promise<number>>;
+}
+
+/** Carries values that change. */
+export interface Streams {
+  /** Calls `callback` with each later value. */
+  subscribe<K extends Key>(key: K, callback: (value: ValueOf<K>) => unknown, options?: SubscribeOptions): Subscription;
+  /** Sends the next value. */
+  fire<K extends Key>(key: K, value: NoInfer<ValueOf<K>>, options?: QualifierOptions): void;
+  /** The values as an Observable. `replay: true` starts with the latest one. */
+  getStream<K extends Key>(key: K, options?: QualifierOptions & { readonly replay?: boolean }): Observable<ValueOf<K>>;
+  /** The latest value, or `undefined`. */
+  getValue<K extends Key>(key: K, options?: QualifierOptions): ValueOf<K> | undefined;
+  /** Fires each value of `source`, until it or the stream ends. */
+  connect<K extends Key>(
+    key: K,
+    source: ObservableInput<NoInfer<ValueOf<K>>>,
+    options?: QualifierOptions,
+  ): Subscription;
+  /** Completes the stream and forgets its value. Later use starts afresh. */
+  close(key: Key, options?: QualifierOptions): void;
+}

@@ -1,0 +1,74 @@
+import { isEager } from '../beans/bean.js';
+import type { Bean, Cell } from '../beans/model.js';
+import { obtain } from '../beans/resolve.js';
+import { destroyBeans } from './ending.js';
+import type { Registry } from './registry.js';
+import { keysOf } from './table.js';
+
+/** Registrations that stand or fall together. Until it is committed, the beans that they replace are only set aside. */
+export class Batch {
+  readonly #registry: Registry;
+  readonly #added: Bean[] = [];
+  readonly #replaced = new Set<Bean>();
+  #started = 0;
+
+  constructor(registry: Registry) {
+    this.#registry = registry;
+  }
+
+  /** Runs `register`, makes the singletons and commits. If any of that throws, the registry is as it was. */
+  static run(registry: Registry, register: (batch: Batch) => void): void {
+    const batch = new Batch(registry);
+    try {
+      register(batch);
+      batch.start();
+    } catch (error) {
+      batch.rollBack().catch(registry.report);
+      throw error;
+    }
+    batch.commit();
+  }
+
+  add(bean: Bean, replaced: readonly Bean[]): void {
+    for (const old of replaced) {
+      this.#registry.remove(old);
+      this.#registry.departing.add(old);
+      this.#replaced.add(old);
+    }
+    this.#registry.add(bean);
+    this.#added.push(bean);
+  }
+
+  /** Starts making the singletons and objects that have been added since the last call, and gives their cells. */
+  start(): Cell[] {
+    const cells = [];
+    while (this.#started < this.#added.length) {
+      const bean = this.#added[this.#started++]!;
+      if (isEager(bean) && !bean.doomed && !this.#replaced.has(bean)) {
+        cells.push(obtain(bean, undefined, undefined, true));
+      }
+    }
+    return cells;
+  }
+
+  commit(): void {
+    if (this.#replaced.size > 0) destroyBeans([...this.#replaced]).catch(this.#registry.report);
+  }
+
+  rollBack(): Promise<void> {
+    const registry = this.#registry;
+    const ending = destroyBeans(this.#added);
+    for (const old of [...this.#replaced].reverse()) {
+      if (old.doomed) continue;
+      const table = registry.tableOf(old);
+      if (keysOf(old).some((key) => table.get(key, old.qualifier)?.doomed === false)) {
+        // Someone else has taken its place meanwhile.
+        destroyBeans([old]).catch(registry.report);
+      } else {
+        registry.departing.delete(old);
+        registry.add(old);
+      }
+    }
+    return ending;
+  }
+}

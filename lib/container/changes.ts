@@ -1,0 +1,139 @@
+// Changes to beans that are already registered.
+import { cool, labelOf } from '../beans/bean.js';
+import { cellsOf, createCell, extrasOf, isLive, UNMADE } from '../beans/cell.js';
+import { creationFailure, notFound, pathFor } from '../beans/failures.js';
+import { dress } from '../beans/initialise.js';
+import { decorate, isPromise, wrap } from '../beans/lifecycle.js';
+import { READY, type Bean } from '../beans/model.js';
+import { obtain } from '../beans/resolve.js';
+import { releaseWhenFinished } from '../beans/teardown.js';
+import { aFunction, anArray, arrayOf, check, qualifierOf } from '../core/checks.js';
+import { outsideConstruction } from '../core/construction.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
+import { destroyBeans } from './ending.js';
+import { commonEntryFor, entryFor, makersOf } from './interception.js';
+import type { Registrar } from './registrar.js';
+import type { Registry } from './registry.js';
+
+/** The visible bean, which must be registered. */
+export function requireBean(registry: Registry, key: Key, qualifier: unknown, call: string): Bean {
+  checkKey(key, `The key of ${call}`);
+  const bean = registry.find(key, qualifier);
+  if (!bean || bean.doomed) throw notFound(registry, key, qualifier);
+  return bean;
+}
+
+function ownBean(registrar: Registrar, key: Key, options: QualifierOptions | undefined, call: string): Bean {
+  const { registry } = registrar;
+  registrar.checkOpen();
+  const bean = requireBean(registry, key, qualifierOf(options, call), call);
+  if (bean.site === registry) return bean;
+  throw new InvalidArgumentError(
+    `${labelOf(bean)} belongs to a parent container, which a child cannot change.`,
+    `Call ${call} on the parent, or hide the bean with a registration in the child.`,
+  );
+}
+
+function attempt<T>(bean: Bean, work: () => T): T {
+  try {
+    return outsideConstruction(work);
+  } catch (error) {
+    throw creationFailure(error, bean, pathFor(bean.key));
+  }
+}
+
+/** A module takes its changes with it. The container's own last as long as the beans that they change. */
+function undoOnUnload({ module, lifetime }: Registrar, undo: () => void): void {
+  if (module !== undefined) lifetime.add(undo);
+}
+
+function refresh(bean: Bean): void {
+  bean.chain = undefined;
+  cool(bean);
+  bean.site.changed(bean);
+}
+
+export function addDecorator(
+  registrar: Registrar,
+  key: Key,
+  decorators: readonly ((instance: never) => unknown)[],
+  options: QualifierOptions | undefined,
+): void {
+  const bean = ownBean(registrar, key, options, 'addDecorator');
+  check(decorators, arrayOf(aFunction), 'The decorators of addDecorator');
+  // Each gets an identity of its own, so that undoing removes this use of it and no other.
+  const added = decorators.map((decorator) => (instance: unknown) => decorator(instance as never));
+  const cells = cellsOf(bean).filter((cell) => isLive(cell) && cell.value !== UNMADE);
+  const ready = cells.filter((cell) => cell.state === READY);
+  // Every wrapper is made before any is put in place, so a decorator that throws changes nothing.
+  const wrappers = attempt(bean, () =>
+    ready.map(({ value, context }) =>
+      bean.site.ambient.run(context, () => added.map((decorator) => (value = decorate(bean, decorator, value)))),
+    ),
+  );
+  ready.forEach((cell, i) => wrappers[i]!.forEach((wrapper) => wrap(cell, wrapper)));
+  for (const cell of cells) if (cell.state < READY) (extrasOf(cell).lateDecorators ??= []).push(...added);
+  bean.decorators = [...bean.decorators, ...added];
+  refresh(bean);
+  undoOnUnload(registrar, () => (bean.decorators = bean.decorators.filter((each) => !added.includes(each as never))));
+}
+
+export function addInterceptor(
+  registrar: Registrar,
+  key: Key,
+  interceptors: readonly unknown[],
+  options: QualifierOptions | undefined,
+): void {
+  const { registry } = registrar;
+  const bean = ownBean(registrar, key, options, 'addInterceptor');
+  check(interceptors, anArray, 'The interceptors of addInterceptor');
+  const added = Array.from(interceptors, (each) => entryFor(each, labelOf(bean), registry, registrar));
+  bean.interceptors = [...bean.interceptors, ...added];
+  refresh(bean);
+  undoOnUnload(registrar, () => {
+    bean.interceptors = bean.interceptors.filter((each) => !added.includes(each));
+    refresh(bean);
+    destroyBeans(makersOf(added)).catch(registry.report);
+  });
+}
+
+export function interceptAll(registrar: Registrar, interceptor: unknown, where: unknown): void {
+  const { registry } = registrar;
+  registrar.checkOpen();
+  const added = commonEntryFor(interceptor, where, registry, registrar);
+  const use = (interceptors: Registry['commonInterceptors']): void => {
+    registry.commonInterceptors = interceptors;
+    for (const each of registry.tree()) each.ownBeans().forEach(refresh);
+  };
+  use([...registry.commonInterceptors, added]);
+  undoOnUnload(registrar, () => {
+    use(registry.commonInterceptors.filter((each) => each !== added));
+    destroyBeans(makersOf([added])).catch(registry.report);
+  });
+}
+
+export function refreshObject(registrar: Registrar, key: Key, value: unknown, options?: QualifierOptions): void {
+  const bean = ownBean(registrar, key, options, 'refreshObject');
+  if (bean.recipe !== 'value' || isPromise(value)) {
+    throw new InvalidArgumentError(
+      `refreshObject cannot give ${labelOf(bean)} (${bean.scope}) ${isPromise(value) ? 'a promise' : 'a value'}.`,
+      "It takes a settled value, for a bean from registerObject. Otherwise register again with onConflict: 'replace'.",
+    );
+  }
+  const { cell } = bean;
+  if (cell?.state === READY) {
+    const fresh = createCell(bean, undefined, undefined, 0);
+    attempt(bean, () => bean.site.ambient.run(undefined, () => dress(fresh, value)));
+    cell.value = fresh.value;
+    cell.managed = fresh.managed;
+    Object.assign(extrasOf(cell), { inner: fresh.extras?.inner, borrowed: undefined, intercepted: undefined });
+    bean.source = value;
+  } else {
+    // The former value never became ready, so this one takes the whole way.
+    if (cell) releaseWhenFinished(cell);
+    bean.source = value;
+    obtain(bean, undefined, undefined, true);
+  }
+  refresh(bean);
+}

@@ -1,0 +1,82 @@
+// The endings that reach everything: reset and close.
+import { Teardown } from '../beans/teardown.js';
+import { drain } from '../bus/drain.js';
+import { ignore } from '../core/promises.js';
+import { prepareInterceptors, scheduleDestroy } from './ending.js';
+import { makersOf } from './interception.js';
+import type { Registry } from './registry.js';
+
+function closeChildren(registry: Registry, teardown: Teardown): void {
+  // Scheduled one by one, so that the youngest closes first.
+  for (const child of registry.children) teardown.schedule(() => closeWithParent(child, teardown));
+}
+
+function destroyEverything(registry: Registry, teardown: Teardown, final: boolean): void {
+  prepareInterceptors(registry.ownBeans());
+  registry.closing ||= final;
+  const { commonInterceptors } = registry;
+  const layers = registry.layers.slice(1);
+  for (const layer of layers) layer.closing = true;
+  teardown.schedule(() => {
+    registry.commonInterceptors = registry.commonInterceptors.filter((each) => !commonInterceptors.includes(each));
+    registry.dropLayers(layers);
+  });
+  scheduleDestroy(teardown, [...registry.ownBeans(), ...makersOf(commonInterceptors)]);
+}
+
+/** What a root container has beyond its beans and subscriptions. */
+function clearShared({ parent, family }: Registry): void {
+  if (parent) return;
+  family.contexts.closeAll();
+  family.streams.closeAll();
+}
+
+export function reset(registry: Registry): Promise<void> {
+  if (registry.closure) return registry.closure.catch(ignore);
+  const teardown = new Teardown(false);
+  return teardown
+    .schedule(
+      () => closeChildren(registry, teardown),
+      () => destroyEverything(registry, teardown, false),
+      () => registry.lifetime.clear(registry.report),
+      () => clearShared(registry),
+    )
+    .run();
+}
+
+function scheduleClose(registry: Registry, teardown: Teardown, done: () => void): void {
+  teardown.schedule(
+    // While all is still in place, for the deliveries to children too.
+    () => registry.tree().forEach((each) => teardown.schedule(() => drain(each))),
+    () => closeChildren(registry, teardown),
+    () => destroyEverything(registry, teardown, true),
+    // For what the hooks have fired.
+    () => drain(registry),
+    () => {
+      registry.closed = true;
+      registry.lifetime.end(registry.report);
+      registry.invalidate();
+      registry.parent?.children.delete(registry);
+      clearShared(registry);
+      registry.onClosed?.();
+      done();
+    },
+  );
+}
+
+function closeWithParent(child: Registry, teardown: Teardown): Promise<void> | undefined {
+  if (child.closure) return child.closure.catch(ignore);
+  child.closure = new Promise((resolve) => scheduleClose(child, teardown, resolve));
+  return undefined;
+}
+
+export function close(registry: Registry): Promise<void> {
+  if (registry.closure) return registry.closure;
+  let settle!: (outcome: Promise<void>) => void;
+  // In place before any hook runs, since a hook may call close again.
+  const closure = (registry.closure = new Promise((resolve) => (settle = resolve)));
+  const teardown = new Teardown(false);
+  scheduleClose(registry, teardown, ignore);
+  settle(teardown.run());
+  return closure;
+}

@@ -1,0 +1,222 @@
+import { running } from '../beans/cell.js';
+import { Lookups, type LookupOptions } from '../beans/lookups.js';
+import type { Bean } from '../beans/model.js';
+import { resolve } from '../beans/resolve.js';
+import type { BeanInfo } from '../beans/types.js';
+import { EventsView } from '../bus/events.js';
+import { StreamsView } from '../bus/streams.js';
+import type { Events, Streams } from '../bus/types.js';
+import { aName, check, checkOptions, qualifierOf } from '../core/checks.js';
+import type { WithArgs } from '../core/dependencies.js';
+import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import { promised } from '../core/promises.js';
+import * as changes from './changes.js';
+import { close, reset } from './closing.js';
+import { readObject, readRegistration } from './definition.js';
+import * as ending from './ending.js';
+import * as readiness from './readiness.js';
+import { Registrar } from './registrar.js';
+import { Registry } from './registry.js';
+import { containerRules } from './settings.js';
+import type {
+  BeanOptions,
+  ContainerOptions,
+  Decorator,
+  InterceptorSource,
+  KeysOf,
+  Register,
+  TimeoutOptions,
+} from './types.js';
+
+const containersByName = new Map<string, Container>();
+
+/** Holds beans, and the bus that they talk over. */
+export class Container extends Lookups {
+  readonly #registry: Registry;
+  readonly #registrar: Registrar;
+  /** Carries things that happened. */
+  readonly events: Events;
+  /** Carries values that change. */
+  readonly streams: Streams;
+
+  constructor(options?: ContainerOptions) {
+    // A child, and the container that a module is given, are made around a registrar that exists already.
+    const registrar = options instanceof Registrar ? options : rootRegistrar(options);
+    const { registry, port } = registrar;
+    super(registry);
+    this.#registry = registry;
+    this.#registrar = registrar;
+    this.events = new EventsView(registry.family.events, port);
+    this.streams = new StreamsView(registry.family.streams, port);
+  }
+
+  /** The container of that name, made if need be. It is forgotten when it closes. */
+  static named(name: string): Container {
+    check(name, aName, 'The name of a container');
+    let container = containersByName.get(name);
+    if (!container) {
+      containersByName.set(name, (container = new Container({ name })));
+      container.#registry.onClosed = () => containersByName.delete(name);
+    }
+    return container;
+  }
+
+  /** The name that messages give it. */
+  get name(): string {
+    return this.#registry.name;
+  }
+
+  /** Registers a bean that is made now, and then shared. If making it throws, the registry is as it was. */
+  readonly registerSingleton: Register<this> = this.#registering('singleton');
+  /** Registers a bean that is made at first use, and then shared. */
+  readonly registerApplication: Register<this> = this.#registering('application');
+  /** Registers a bean that is made at first use in each session. */
+  readonly registerSession: Register<this> = this.#registering('session');
+  /** Registers a bean that is made at every use. */
+  readonly registerDependent: Register<this> = this.#registering('dependent');
+
+  #registering(scope: string): (key: Key, second?: unknown, third?: unknown) => this {
+    return (key, second, third) => {
+      this.#registrar.register(readRegistration(scope, key, second, third));
+      return this;
+    };
+  }
+
+  /** Registers a value of the caller's making. Only a `dispose` option releases it. */
+  registerObject<K extends Key, Made extends ValueOf<K>, const As extends readonly Key[] = []>(
+    key: K,
+    value: Made | Promise<Made>,
+    options?: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made>, As>>,
+  ): this {
+    this.#registrar.register(readObject(key, value, options));
+    return this;
+  }
+
+  /** The bean. Throws `BeanNotReadyError` while it is pending. */
+  override get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
+  override get(key: Key, options?: LookupOptions): unknown {
+    const registry = this.#registry;
+    const bean = registry.index.get(key);
+    // A look-up from inside a factory takes the long way, on which it is recorded and checked.
+    if (bean === undefined || options !== undefined || running.current !== undefined)
+      return super.get(key, options as never);
+    return bean.warm ? bean.value : resolve(bean, registry.ambient.current());
+  }
+
+  /** Wraps the bean's live instances, and all later ones. Whoever holds an old one keeps it. */
+  addDecorator<K extends Key>(key: K, decorators: readonly Decorator<ValueOf<K>>[], options?: QualifierOptions): this {
+    changes.addDecorator(this.#registrar, key, decorators, options);
+    return this;
+  }
+
+  /** Adds interceptors, which apply from the next hook on. */
+  addInterceptor<K extends Key>(
+    key: K,
+    interceptors: readonly InterceptorSource<ValueOf<K>>[],
+    options?: QualifierOptions,
+  ): this {
+    changes.addInterceptor(this.#registrar, key, interceptors, options);
+    return this;
+  }
+
+  /** Applies an interceptor to every bean, present or future, for which `where` holds, ahead of the bean's own. */
+  interceptAll(interceptor: InterceptorSource, where?: (bean: BeanInfo) => boolean): this {
+    changes.interceptAll(this.#registrar, interceptor, where);
+    return this;
+  }
+
+  /** Swaps an object's value, and takes the new one through `aroundConstruct` and the decorators. */
+  refreshObject<K extends Key>(key: K, value: NoInfer<ValueOf<K>>, options?: QualifierOptions): this {
+    changes.refreshObject(this.#registrar, key, value, options);
+    return this;
+  }
+
+  /** Whether the bean has an instance that is ready. It starts nothing. */
+  isReady(key: Key, options?: QualifierOptions): boolean {
+    return readiness.isReady(this.#registry, this.#require(key, options, 'isReady'));
+  }
+
+  /** Whether every singleton and object is ready. */
+  isAllReady(): boolean {
+    return readiness.unready(this.#registry).length === 0;
+  }
+
+  /** Starts the bean if need be, and waits until it is ready. */
+  whenReady(key: Key, options?: QualifierOptions & TimeoutOptions): Promise<void> {
+    return promised(() => {
+      checkOptions(options, readiness.whenReadyRules, 'whenReady');
+      const bean = this.#require(key, { qualifier: options?.qualifier }, 'whenReady');
+      return readiness.whenReady(this.#registry, [bean], options?.timeout);
+    });
+  }
+
+  /** Waits until every singleton and object is ready. */
+  async allReady(options?: TimeoutOptions): Promise<void> {
+    checkOptions(options, readiness.allReadyRules, 'allReady');
+    await readiness.allReady(this.#registry, options?.timeout);
+  }
+
+  /** Marks a bean that was registered with `signalsReady` as ready. */
+  signalReady(key: Key, options?: QualifierOptions): void {
+    readiness.signalReady(this.#registry, this.#require(key, options, 'signalReady'));
+  }
+
+  #require(key: Key, options: QualifierOptions | undefined, call: string): Bean {
+    return changes.requireBean(this.#registry, key, qualifierOf(options, call), call);
+  }
+
+  /** Drops the bean's instance, in the current context if it is scoped, and keeps its registration. */
+  dispose(key: Key, options?: QualifierOptions): Promise<void> {
+    return promised(() => ending.disposeBeans(this.#registry, ending.beansAt(this.#registry, key, options, 'dispose')));
+  }
+
+  /** Disposes the key's beans under every qualifier. */
+  disposeByType(key: Key): Promise<void> {
+    return promised(() =>
+      ending.disposeBeans(this.#registry, ending.beansOfType(this.#registry, key, 'disposeByType')),
+    );
+  }
+
+  /** Disposes every instance of a scope, such as `'session'`, in all of its contexts. */
+  disposeScope(scope: string): Promise<void> {
+    return promised(() => ending.disposeScope(this.#registry, scope));
+  }
+
+  /** Ends the bean's instances and removes its registration. */
+  destroy(key: Key, options?: QualifierOptions): Promise<void> {
+    return promised(() => ending.destroyUnlessKept(ending.beansAt(this.#registry, key, options, 'destroy')));
+  }
+
+  /** Destroys the key's beans under every qualifier. */
+  destroyByType(key: Key): Promise<void> {
+    return promised(() => ending.destroyUnlessKept(ending.beansOfType(this.#registry, key, 'destroyByType')));
+  }
+
+  /** Destroys every bean of a scope. */
+  destroyScope(scope: string): Promise<void> {
+    return promised(() => ending.destroyUnlessKept(ending.beansOfScope(this.#registry, scope)));
+  }
+
+  /** Ends everything, indestructible beans and subscriptions too, and leaves the container usable. */
+  reset(): Promise<void> {
+    return reset(this.#registry);
+  }
+
+  /** Waits for the deliveries already accepted, then ends everything for good. */
+  close(): Promise<void> {
+    return close(this.#registry);
+  }
+
+  /** Closes the container at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+function rootRegistrar(options: ContainerOptions = {}): Registrar {
+  checkOptions(options, containerRules, 'new Container');
+  return new Registrar(new Registry(options, undefined), undefined);
+}
+
+/** The shared default container. */
+export const ddi: Container = /* @__PURE__ */ new Container({ name: 'ddi' });

@@ -1,0 +1,81 @@
+import { createBean, isEager, labelOf, NONE } from '../beans/bean.js';
+import { duplicate } from '../beans/failures.js';
+import type { Bean, Owner } from '../beans/model.js';
+import type { Port } from '../bus/port.js';
+import { isWanted } from '../core/checks.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { show } from '../core/keys.js';
+import { Lifetime } from '../core/lifetime.js';
+import { Batch } from './batch.js';
+import type { Registration } from './definition.js';
+import { entryFor } from './interception.js';
+import type { Registry } from './registry.js';
+import { keysOf, type Table } from './table.js';
+
+/** Adds registrations to a registry, on behalf of the container's user or of one module. */
+export class Registrar implements Owner {
+  readonly port: Port;
+  /** What must be undone when the module unloads, or the container is reset. */
+  readonly lifetime: Lifetime;
+  /** Gathers the registrations while a module is loading. */
+  batch: Batch | undefined;
+
+  constructor(
+    readonly registry: Registry,
+    readonly module: string | undefined,
+  ) {
+    this.lifetime = module === undefined ? registry.lifetime : new Lifetime();
+    const lifetimes = module === undefined ? [this.lifetime] : [this.lifetime, registry.lifetime];
+    this.port = { station: registry, lifetimes, home: undefined, place: undefined };
+  }
+
+  checkOpen(): void {
+    this.registry.checkOpen();
+    if (this.lifetime.ended) {
+      throw new InvalidArgumentError(
+        `Module ${show(this.module)} has been unloaded, so it can register nothing more.`,
+        'Make its registrations before register() returns or resolves.',
+      );
+    }
+  }
+
+  /** Gives the new bean, unless a condition or `onConflict: 'keep'` has left it out. */
+  register(registration: Registration, batch = this.batch): Bean | undefined {
+    const { registry } = this;
+    const { environments, registerIf, decorators, interceptors } = registration.options;
+    this.checkOpen();
+    if (environments && !environments.includes(registry.settings.environment!)) return undefined;
+    if (!isWanted(registerIf, 'a registration')) return undefined;
+
+    const table = registry.top;
+    const layer = table === registry.layers[0] ? undefined : table;
+    const bean = createBean(registration, registry, this, registry.family.registered, layer);
+    if (decorators) bean.decorators = [...decorators];
+    if (interceptors)
+      bean.interceptors = Array.from(interceptors, (each) => entryFor(each, labelOf(bean), registry, this));
+
+    const replaced = this.#displaced(registration, table);
+    if (replaced === undefined) return undefined;
+    registry.family.registered++;
+    if (batch) batch.add(bean, replaced);
+    else if (replaced.length > 0 || isEager(bean)) Batch.run(registry, (own) => own.add(bean, replaced));
+    else registry.add(bean);
+    return bean;
+  }
+
+  /** The beans that a registration replaces, or `undefined` if it gives way to one. */
+  #displaced(registration: Registration, table: Table): readonly Bean[] | undefined {
+    const { key, qualifier, traits, options } = registration;
+    if (traits.as === undefined && table.get(key, qualifier) === undefined) return NONE;
+    const policy = options.onConflict ?? this.registry.settings.onConflict;
+    const replaced = new Set<Bean>();
+    for (const each of keysOf(registration)) {
+      const holder = table.get(each, qualifier);
+      if (!holder || holder.doomed) continue;
+      if (policy === 'keep') return undefined;
+      if (policy === 'throw' || holder.traits.destroyable === false) throw duplicate(each, holder, policy !== 'throw');
+      replaced.add(holder);
+    }
+    return [...replaced];
+  }
+}

@@ -1,0 +1,179 @@
+import { handleFor } from '../beans/handles.js';
+import type { Bean, Cell, Family, Site } from '../beans/model.js';
+import { CellResolver, type Hubs } from '../beans/resolver.js';
+import type { Interceptor, Resolver } from '../beans/types.js';
+import { EventHub } from '../bus/event-hub.js';
+import { StreamHub } from '../bus/stream-hub.js';
+import { outsideConstruction } from '../core/construction.js';
+import type { Need } from '../core/dependencies.js';
+import { containerClosed } from '../core/errors.js';
+import type { Key } from '../core/keys.js';
+import { Lifetime } from '../core/lifetime.js';
+import type { Ambience } from '../scopes/ambience.js';
+import { Contexts } from '../scopes/contexts.js';
+import { assembleChain, type CommonInterceptor } from './interception.js';
+import { report, settingsFrom, type Settings } from './settings.js';
+import { keysOf, Table } from './table.js';
+import type { ContainerOptions } from './types.js';
+
+/** All that a container shares with its children. */
+interface Shared extends Family, Hubs {
+  readonly contexts: Contexts;
+  /** How many beans have been registered. */
+  registered: number;
+}
+
+function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
+  return [...new Set(beans)].sort((a, b) => a.index - b.index);
+}
+
+/** The state of one container: its registrations in layers, and which of them and of its parent's a key finds. */
+export class Registry implements Site {
+  /** The visible beans of the default qualifier: the base table's own Map if nothing hides it, and otherwise a cache. */
+  index: Map<Key, Bean>;
+  version = 0;
+  /** Its beans are ending for good, or have. */
+  closing = false;
+  closed = false;
+  readonly settings: Settings;
+  readonly name: string;
+  readonly closeTimeout: number;
+  readonly family: Shared;
+  readonly ambient: Ambience;
+  layers: Table[] = [new Table()];
+  readonly children = new Set<Registry>();
+  /** Beans that have left the tables, or are about to, but whose instances may not have ended yet. */
+  readonly departing = new Set<Bean>();
+  readonly deliveries = new Map<Promise<unknown>, string>();
+  /** Its subscriptions. */
+  readonly lifetime = new Lifetime();
+  commonInterceptors: readonly CommonInterceptor[] = [];
+  /** Set once `close` has been called. */
+  closure: Promise<void> | undefined;
+  onClosed: (() => void) | undefined;
+
+  constructor(
+    options: ContainerOptions,
+    readonly parent: Registry | undefined,
+  ) {
+    this.settings = settingsFrom(options, parent?.settings);
+    this.name = this.settings.name;
+    this.closeTimeout = this.settings.closeTimeout;
+    if (parent) {
+      this.family = parent.family;
+      parent.children.add(this);
+    } else {
+      const contexts = new Contexts(options.storage, this.report);
+      const { ambient } = contexts;
+      this.family = {
+        ambient,
+        contexts,
+        events: new EventHub(),
+        streams: new StreamHub(ambient),
+        late: false,
+        registered: 0,
+      };
+    }
+    this.ambient = this.family.contexts.ambient;
+    this.index = parent ? new Map() : this.layers[0]!.defaults;
+  }
+
+  readonly report = (error: unknown): void => outsideConstruction(() => report(this.settings, error));
+
+  checkOpen(): void {
+    if (this.closure) throw containerClosed(this.name);
+  }
+
+  /** The layer that takes new registrations. */
+  get top(): Table {
+    const { layers } = this;
+    return layers.length === 1 ? layers[0]! : layers.findLast((layer) => !layer.closing)!;
+  }
+
+  find(key: Key, qualifier: unknown): Bean | undefined {
+    if (qualifier !== undefined) return this.#search(key, qualifier);
+    let bean = this.index.get(key);
+    if (bean === undefined && (bean = this.#search(key, undefined))) this.index.set(key, bean);
+    return bean;
+  }
+
+  #search(key: Key, qualifier: unknown): Bean | undefined {
+    for (let i = this.layers.length - 1; i >= 0; i--) {
+      const bean = this.layers[i]!.get(key, qualifier);
+      if (bean !== undefined) return bean;
+    }
+    return this.closed ? undefined : this.parent?.find(key, qualifier);
+  }
+
+  findAll(key: Key): Bean[] {
+    const candidates = [...(this.parent?.findAll(key) ?? []), ...this.layers.flatMap((layer) => layer.allOf(key))];
+    return inRegistrationOrder(candidates.filter((bean) => this.find(key, bean.qualifier) === bean));
+  }
+
+  beans(): Bean[] {
+    const candidates = [...(this.parent?.beans() ?? []), ...this.ownBeans()];
+    return inRegistrationOrder(
+      candidates.filter((bean) => keysOf(bean).some((key) => this.find(key, bean.qualifier) === bean)),
+    );
+  }
+
+  /** Its own beans, the hidden and the departing included. */
+  ownBeans(): Bean[] {
+    return [...new Set([...this.layers.flatMap((layer) => layer.beans()), ...this.departing])];
+  }
+
+  /** This registry and its descendants. */
+  tree(): Registry[] {
+    const tree: Registry[] = [this];
+    for (const registry of tree) for (const child of registry.children) tree.push(child);
+    return tree;
+  }
+
+  tableOf(bean: Bean): Table {
+    return (bean.layer as Table | undefined) ?? this.layers[0]!;
+  }
+
+  add(bean: Bean): void {
+    this.tableOf(bean).add(bean);
+    this.invalidate();
+  }
+
+  remove(bean: Bean): void {
+    if (this.tableOf(bean).delete(bean)) this.invalidate();
+  }
+
+  dropLayers(dropped: readonly Table[]): void {
+    this.layers = this.layers.filter((layer) => !dropped.includes(layer));
+    this.invalidate();
+  }
+
+  /** Forgets the links and caches that a change to the tables may have made wrong, its descendants' too. */
+  invalidate(): void {
+    const base = this.layers[0]!.defaults;
+    this.version++;
+    if (this.layers.length === 1 && !this.parent) this.index = base;
+    else if (this.index === base) this.index = new Map();
+    else if (this.index.size > 0) this.index.clear();
+    if (this.children.size > 0) for (const child of this.children) child.invalidate();
+  }
+
+  changed(): void {}
+
+  chainFor(bean: Bean): readonly Interceptor[] {
+    return assembleChain(bean, this.#inheritedInterceptors());
+  }
+
+  #inheritedInterceptors(): readonly CommonInterceptor[] {
+    return this.parent
+      ? [...this.parent.#inheritedInterceptors(), ...this.commonInterceptors]
+      : this.commonInterceptors;
+  }
+
+  resolverFor(cell: Cell): Resolver {
+    return new CellResolver(cell, this.family);
+  }
+
+  handleFor(need: Need, holder: Cell): unknown {
+    return handleFor(this, need, holder);
+  }
+}

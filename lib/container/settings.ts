@@ -1,0 +1,51 @@
+import { aDuration, aFunction, aName, having, type Rule, type Rules } from '../core/checks.js';
+import { isThenable } from '../core/promises.js';
+import type { ConflictPolicy, ContainerOptions } from './types.js';
+
+export const aConflictPolicy: Rule = [
+  "'throw', 'keep' or 'replace'",
+  (value) => value === 'throw' || value === 'keep' || value === 'replace',
+];
+
+export const childRules: Rules = {
+  name: aName,
+  environment: aName,
+  onConflict: aConflictPolicy,
+  onError: aFunction,
+  closeTimeout: aDuration,
+};
+export const containerRules: Rules = { ...childRules, storage: having('run', 'getStore') };
+
+/** A container's options, with the defaults filled in. */
+export interface Settings {
+  readonly name: string;
+  readonly environment: string | undefined;
+  readonly onConflict: ConflictPolicy;
+  readonly onError: (error: unknown) => unknown;
+  readonly closeTimeout: number;
+}
+
+function log(error: unknown): void {
+  console.error(error);
+}
+
+export function settingsFrom(options: ContainerOptions, parent?: Settings): Settings {
+  return {
+    name: options.name ?? (parent ? `child of ${parent.name}` : 'unnamed'),
+    environment: options.environment ?? parent?.environment,
+    onConflict: options.onConflict ?? parent?.onConflict ?? 'throw',
+    onError: options.onError ?? parent?.onError ?? log,
+    closeTimeout: options.closeTimeout ?? parent?.closeTimeout ?? 10_000,
+  };
+}
+
+/** Gives a failure to `onError`. If that fails too, the console gets both. */
+export function report({ onError }: Settings, error: unknown): void {
+  const logBoth = (second: unknown): void => log(new AggregateError([error, second], "A container's onError failed."));
+  try {
+    const result = onError(error);
+    if (isThenable(result)) result.then(undefined, logBoth);
+  } catch (second) {
+    logBoth(second);
+  }
+}

@@ -1,0 +1,16 @@
+/**
+ * The construction that is running on the call stack, if any. Its type is the business of `beans/`; it is kept
+ * here so that the bus can step outside it.
+ */
+export const construction: { current: unknown } = { current: undefined };
+
+/** Runs code that is no part of the construction that happens to have set it off. */
+export function outsideConstruction<T>(work: () => T): T {
+  const outer = construction.current;
+  construction.current = undefined;
+  try {
+    return work();
+  } finally {
+    construction.current = outer;
+  }
+}

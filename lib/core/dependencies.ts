@@ -1,0 +1,139 @@
+import { check, aFunction, oneQualifier } from './checks.js';
+import { InvalidArgumentError } from './errors.js';
+import { checkKey, isKey, type ArgsOf, type Class, type Key, type Token, type ValueOf } from './keys.js';
+
+declare const injected: unique symbol;
+
+/** What `named`, `optional`, `all`, `instance`, `proxy` and `forward` give: a request for a `T`. */
+export interface Dependency<T, Args extends readonly unknown[] = []> {
+  readonly [injected]: (...args: Args) => T;
+}
+
+/** An entry of `deps` that supplies a `T`. */
+export type Dep<T = unknown> =
+  | Class<T>
+  | Token<T>
+  | Dependency<T>
+  | (string extends T ? StringConstructor : never)
+  | (number extends T ? NumberConstructor : never)
+  | (boolean extends T ? BooleanConstructor : never);
+
+/** A dep that may still lack its arguments. */
+type OpenDep = Key | Dependency<unknown, never>;
+
+/** The type that a dep injects. */
+export type Injected<D> = D extends Dependency<infer T, never> ? T : ValueOf<D>;
+
+type ArgsOfDep<D> = D extends { readonly [injected]: (...args: infer Args) => unknown } ? Args : ArgsOf<D>;
+
+/** The trailing options of a look-up, which are required when there are arguments to pass. */
+export type WithArgs<Args extends readonly unknown[], Options> = [] extends Args
+  ? [options?: Options & { readonly args?: Readonly<Args> }]
+  : [options: Options & { readonly args: Readonly<Args> }];
+
+/** A handle that looks a bean up when asked. It keeps no reference to what it hands out. */
+export interface Instance<T, Args extends readonly unknown[] = []> {
+  /** Looks the bean up now. */
+  get(...options: WithArgs<Args, object>): T;
+  /** Looks the bean up now, and waits if it is pending. */
+  getAsync(...options: WithArgs<Args, object>): Promise<T>;
+  /** Whether the bean is registered. */
+  isResolvable(): boolean;
+  /** A handle for the same key under another qualifier. */
+  select(qualifier: unknown): Instance<T, Args>;
+  /** Ends a dependent that the handle made. Any other bean is left alone. */
+  destroy(bean: T): Promise<void>;
+}
+
+type Modifier = 'named' | 'optional' | 'all' | 'instance' | 'proxy' | 'forward';
+
+// Checked only where it is used, since an error can then name the consumer.
+class Descriptor {
+  constructor(
+    readonly modifier: Modifier,
+    readonly target: unknown,
+    readonly qualifier?: unknown,
+  ) {}
+}
+
+/** The bean of `key` under `qualifier`. */
+export function named<K extends Key>(key: K, qualifier: unknown): Dependency<ValueOf<K>, ArgsOf<K>> {
+  return new Descriptor('named', key, qualifier) as never;
+}
+
+/** The dep, or `undefined` if it is not registered. */
+export function optional<D extends OpenDep>(dep: D): Dependency<Injected<D> | undefined, ArgsOfDep<D>> {
+  return new Descriptor('optional', dep) as never;
+}
+
+/** The beans of `key` under every qualifier, in registration order. */
+export function all<K extends Class | Token<unknown>>(key: K): Dependency<ValueOf<K>[]> {
+  return new Descriptor('all', key) as never;
+}
+
+/** An `Instance` that looks the dep up when asked, so it may close a cycle or reach a shorter scope. */
+export function instance<D extends OpenDep>(dep: D): Dependency<Instance<Injected<D>, ArgsOfDep<D>>> {
+  return new Descriptor('instance', dep) as never;
+}
+
+/** A stand-in whose every access goes to the instance that is current at that moment. */
+export function proxy<D extends Dep<object>>(dep: D): Dependency<Injected<D>> {
+  return new Descriptor('proxy', dep) as never;
+}
+
+/** A dep whose key is not defined yet where it is written. */
+export function forward<D extends OpenDep>(dep: () => D): Dependency<Injected<D>, ArgsOfDep<D>> {
+  return new Descriptor('forward', dep) as never;
+}
+
+/** A dep with its modifiers flattened. */
+export interface Need {
+  key: Key;
+  qualifier: unknown;
+  all: boolean;
+  /** A missing bean gives `undefined`. */
+  optional: boolean;
+  /** The handle through which it is resolved late. */
+  via: 'instance' | 'proxy' | undefined;
+  /** A missing bean gives `undefined` in place of the handle. */
+  optionalHandle: boolean;
+}
+
+export function needOf(key: Key, qualifier: unknown): Need {
+  return { key, qualifier, all: false, optional: false, via: undefined, optionalHandle: false };
+}
+
+/** Whether the dep holds a `forward`, and so cannot be read before it is needed. */
+export function isForward(dep: unknown): boolean {
+  return dep instanceof Descriptor && (dep.modifier === 'forward' || isForward(dep.target));
+}
+
+/** Flattens and checks a dep. `role` says where it stands, such as "deps[1] of Orders". */
+export function readDep(dep: unknown, role: () => string): Need {
+  if (!(dep instanceof Descriptor)) {
+    if (!isKey(dep)) checkKey(dep, role());
+    return needOf(dep, undefined);
+  }
+  const { modifier, target, qualifier } = dep;
+  if (modifier === 'forward') {
+    check(target, aFunction, `The argument of forward in ${role()}`);
+    return readDep((target as () => unknown)(), role);
+  }
+  const need = readDep(target, role);
+  if (modifier === 'named') {
+    check(qualifier, oneQualifier, `The qualifier in ${role()}`);
+    need.qualifier = qualifier;
+  } else if (modifier === 'optional') {
+    need[need.via ? 'optionalHandle' : 'optional'] = true;
+  } else if (need.via || (modifier === 'proxy' && (need.all || need.optional))) {
+    throw new InvalidArgumentError(
+      `${role()} puts ${modifier}() around a dep that it cannot take.`,
+      'Use one instance() or proxy(), and put optional() outside a proxy().',
+    );
+  } else if (modifier === 'all') {
+    need.all = true;
+  } else {
+    need.via = modifier;
+  }
+  return need;
+}

@@ -1,0 +1,103 @@
+import { InvalidArgumentError } from './errors.js';
+
+declare const signature: unique symbol;
+
+/** A key for a type that has no class. `Args` are what a look-up passes on to the constructor or factory. */
+export interface Token<T, Args extends readonly unknown[] = []> {
+  /** Used in messages only: tokens compare by identity. */
+  readonly name: string;
+  readonly [signature]: (...args: Args) => T;
+}
+
+/** A class, abstract or not, whose instances are `T`. */
+export type Class<T = unknown> = abstract new (...args: never) => T;
+
+/** What beans, events and streams are known by: a class or a token. */
+export type Key<T = unknown> = Class<T> | Token<T, never>;
+
+/** The type that a key stands for. */
+export type ValueOf<K> =
+  K extends Token<infer T, never>
+    ? T
+    : K extends StringConstructor
+      ? string
+      : K extends NumberConstructor
+        ? number
+        : K extends BooleanConstructor
+          ? boolean
+          : K extends Class<infer T>
+            ? T
+            : never;
+
+/** The arguments that a key's look-ups take. */
+export type ArgsOf<K> = K extends { readonly [signature]: (...args: infer Args) => unknown } ? Args : [];
+
+/** Selects one of the beans, events or streams of a key. */
+export interface QualifierOptions {
+  /** Any value, compared as a `Map` key. `undefined` is the default qualifier. */
+  readonly qualifier?: unknown;
+}
+
+/** The qualifier with which an event subscriber hears every qualifier. */
+export const ANY: unique symbol = Symbol('ANY');
+
+class NamedToken {
+  constructor(readonly name: string) {}
+
+  toString(): string {
+    return `token(${this.name})`;
+  }
+}
+
+/** Makes a key for `T`. Each call gives a different key, whatever the name. */
+export function token<T, Args extends readonly unknown[] = []>(name: string): Token<T, Args> {
+  if (typeof name !== 'string' || name === '') {
+    throw new InvalidArgumentError(`A token needs a name, not ${show(name)}.`, "Write token('DbUrl').");
+  }
+  return new NamedToken(name) as unknown as Token<T, Args>;
+}
+
+export function isToken(value: unknown): value is Token<unknown, never> {
+  return value instanceof NamedToken;
+}
+
+/** Arrow functions, methods and async functions have no prototype, so they are never taken for a class. */
+export function isClass(value: unknown): value is Class {
+  return typeof value === 'function' && value.prototype !== undefined;
+}
+
+export function isKey(value: unknown): value is Key {
+  return isClass(value) || isToken(value);
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' ? value !== null : typeof value === 'function';
+}
+
+export function nameOf(key: Key): string {
+  return (typeof key.name === 'string' && key.name) || '(anonymous)';
+}
+
+/** Any value as short text for a message. It calls none of the value's methods. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (isKey(value)) return nameOf(value);
+  if (!isObject(value)) return String(value);
+  return typeof value === 'function' ? 'a function' : Array.isArray(value) ? 'an array' : 'an object';
+}
+
+/** A key with its qualifier, as messages name it. */
+export function label(key: Key, qualifier?: unknown): string {
+  return qualifier === undefined ? nameOf(key) : `${nameOf(key)} with qualifier ${show(qualifier)}`;
+}
+
+/** Throws unless `value` is a key. `role` says where it was given, such as "The key of get". */
+export function checkKey(value: unknown, role: string): asserts value is Key {
+  if (isKey(value)) return;
+  throw new InvalidArgumentError(
+    `${role} is ${show(value)}, not a class or a token.`,
+    value === undefined
+      ? 'An import cycle is the usual cause: break it, or in deps write forward(() => Key).'
+      : "Pass a class, or a key made with token('Name').",
+  );
+}

@@ -1,0 +1,34 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { inject } from './beans/inject.js';
+export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './beans/types.js';
+export type { AsyncEventOptions, EventOptions, Events, Streams, SubscribeOptions } from './bus/types.js';
+export { Container, ddi } from './container/container.js';
+export type {
+  BeanOptions,
+  ConflictPolicy,
+  ContainerOptions,
+  Decorator,
+  InterceptorSource,
+  TimeoutOptions,
+} from './container/types.js';
+export { all, forward, instance, named, optional, proxy } from './core/dependencies.js';
+export type { Dep, Dependency, Injected, Instance } from './core/dependencies.js';
+export {
+  BeanbusError,
+  BeanCreationError,
+  BeanNotFoundError,
+  BeanNotReadyError,
+  CircularDependencyError,
+  ContainerClosedError,
+  ContextNotActiveError,
+  DuplicateBeanError,
+  InvalidArgumentError,
+  LimitExceededError,
+  ReadyTimeoutError,
+  ScopeMismatchError,
+} from './core/errors.js';
+export type { ErrorCode } from './core/errors.js';
+export { ANY, token } from './core/keys.js';
+export type { ArgsOf, Class, Key, QualifierOptions, Token, ValueOf } from './core/keys.js';
+export type { ContextStorage } from './scopes/ambience.js';

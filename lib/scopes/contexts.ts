@@ -1,0 +1,122 @@
+import { contextEnded } from '../beans/failures.js';
+import { Teardown } from '../beans/teardown.js';
+import { Alarm } from '../core/alarm.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { show } from '../core/keys.js';
+import { DONE } from '../core/promises.js';
+import { Ambience, type ContextStorage } from './ambience.js';
+import { CLOSED, CLOSING, INVALIDATED, OPEN, Store, type Realm } from './store.js';
+
+/** Opens, finds and ends the contexts of a container and its children. */
+export class Contexts implements Realm {
+  readonly ambient: Ambience;
+  generation = 0;
+  readonly #report: (error: unknown) => void;
+  readonly #listed = new Map<string, Map<unknown, Store>>();
+  readonly #expiring = new Set<Store>();
+
+  constructor(storage: ContextStorage | undefined, report: (error: unknown) => void) {
+    this.ambient = new Ambience(storage);
+    this.#report = report;
+    if (!storage) this.ambient.defaultSession = new Store(this, 'session', undefined, undefined);
+  }
+
+  open(scope: string, parent: Store | undefined, id: unknown, idleTimeout: number | undefined): Store {
+    const { ambient } = this;
+    if (parent !== undefined && (parent.phase !== OPEN || parent.ended)) throw contextEnded(parent);
+    if (id !== undefined && this.#listed.get(scope)?.has(id)) {
+      throw new InvalidArgumentError(
+        `A ${scope} context with that id is already open.`,
+        `Use findContext(${show(scope)}, id), or end that one first.`,
+      );
+    }
+    const { defaultSession } = ambient;
+    const endsDefault = defaultSession !== undefined && scope === 'session';
+    if (endsDefault) ambient.defaultSession = undefined;
+
+    // The default session encloses a top-level context for look-ups, but does not own it.
+    const store = new Store(this, scope, id, parent ?? ambient.defaultSession);
+    if (parent !== undefined) {
+      (parent.nested ??= new Set()).add(store);
+      parent.idle?.restart();
+    }
+    if (id !== undefined)
+      this.#listed.set(scope, (this.#listed.get(scope) ?? new Map<unknown, Store>()).set(id, store));
+    if (idleTimeout !== undefined) this.#expire(store, idleTimeout);
+    if (endsDefault) this.destroy(defaultSession).catch(this.#report);
+    return store;
+  }
+
+  #expire(store: Store, idleTimeout: number): void {
+    this.#expiring.add(store);
+    // Outside any context, or the timer would hold on to the request that opened this one.
+    store.idle = this.ambient.run(undefined, () => new Alarm(idleTimeout, () => void this.invalidate(store), false));
+  }
+
+  find(scope: string, id: unknown): Store | undefined {
+    const store = this.#listed.get(scope)?.get(id);
+    store?.idle?.restart();
+    return store;
+  }
+
+  dispose(store: Store): Promise<void> {
+    store.ending++;
+    return new Teardown(false)
+      .schedule(() => void store.ending--)
+      .end(store.cells())
+      .run();
+  }
+
+  destroy(store: Store): Promise<void> {
+    if (store.ended) return DONE;
+    const stores = [store];
+    for (const each of stores) {
+      this.#unlist(each);
+      each.phase = CLOSING;
+      each.ending++;
+      if (each.nested !== undefined) for (const nested of each.nested) stores.push(nested);
+    }
+    const teardown = new Teardown(true);
+    // What is scheduled last runs first, so nested contexts end before those around them.
+    for (const each of stores) teardown.schedule(() => this.#close(each)).end(each.cells());
+    return teardown.run();
+  }
+
+  /** Never waits for a nested context, whose own work may be what is calling. */
+  invalidate(store: Store): Promise<void> {
+    this.#unlist(store);
+    if (store.phase === OPEN) store.phase = INVALIDATED;
+    return store.nested === undefined ? this.destroy(store).catch(this.#report) : DONE;
+  }
+
+  /** Ends every context but the default session, once their instances have ended. */
+  closeAll(): void {
+    for (const store of this.#expiring) this.#unlist(store);
+    this.#listed.clear();
+    this.generation++;
+    const { defaultSession } = this.ambient;
+    if (defaultSession) defaultSession.generation = this.generation;
+  }
+
+  #unlist(store: Store): void {
+    if (store.idle !== undefined) {
+      store.idle.stop();
+      store.idle = undefined;
+      this.#expiring.delete(store);
+    }
+    if (store.id === undefined) return;
+    const listed = this.#listed.get(store.scope);
+    if (listed?.get(store.id) === store && listed.delete(store.id) && listed.size === 0)
+      this.#listed.delete(store.scope);
+  }
+
+  #close(store: Store): void {
+    store.phase = CLOSED;
+    const { parent } = store;
+    if (!parent?.nested?.delete(store)) return;
+    parent.idle?.restart();
+    if (parent.nested.size > 0) return;
+    parent.nested = undefined;
+    if (parent.phase === INVALIDATED) void this.invalidate(parent);
+  }
+}
