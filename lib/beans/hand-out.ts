@@ -15,12 +15,16 @@ export function handOut(cell: Cell): unknown {
   const layers = cell.extras?.layers;
   if (layers !== undefined) buildOn(layers);
   const value = chain.length === 0 ? cell.value : intercepted(cell, chain);
-  if (chain.length > 0 && chain.some((interceptor) => interceptor.aroundGet)) return aroundGet(cell, chain, value);
+  if (chain.some(hasAroundGet)) return aroundGet(cell, chain, value);
   if (bean.cell === cell && layers === undefined && bean.chain !== undefined) {
     bean.warm = true;
     bean.value = value;
   }
   return value;
+}
+
+function hasAroundGet(interceptor: Interceptor): boolean {
+  return interceptor.aroundGet !== undefined;
 }
 
 /** Marks the asker as built on the layers, so that popping one of them disposes it. */
@@ -47,7 +51,7 @@ function aroundGet(cell: Cell, chain: readonly Interceptor[], value: unknown): u
 function intercepted(cell: Cell, chain: readonly Interceptor[]): unknown {
   const { bean, value } = cell;
   if (cell.extras?.intercepted) return cell.extras.intercepted;
-  if (!isObject(value) || !chain.some((interceptor) => interceptor.aroundInvoke)) return value;
+  if (!isObject(value) || !chain.some((interceptor) => interceptor.aroundInvoke !== undefined)) return value;
   return (extrasOf(cell).intercepted = standIn(value, {
     target: () => value,
     sample: () => value,

@@ -68,19 +68,22 @@ export interface Invocation<T> {
   readonly method: string | symbol;
   readonly args: unknown[];
   /** Goes on to the next interceptor, or to the method. It may be skipped, called later or called again. */
-  proceed(args?: unknown[]): unknown;
+  readonly proceed: (args?: unknown[]) => unknown;
 }
 
-/** Code that runs around the life and the method calls of a bean. */
+/** Gives the instance, or a wrapper for it. One that serves any bean gives the type that it was given. */
+type Around<T> = unknown extends T ? <I>(instance: I, bean: BeanInfo) => I : (instance: T, bean: BeanInfo) => T;
+
+/** Code that runs around the life and the method calls of a bean. Without `T`, it suits any bean. */
 export interface Interceptor<T = unknown> {
   /** Receives a new instance before the decorators do, and gives the one to use. */
-  aroundConstruct?(instance: T, bean: BeanInfo): T;
+  aroundConstruct?: Around<T>;
   /** Runs on every look-up and injection. What it gives is handed out, and not kept. */
-  aroundGet?(instance: T, bean: BeanInfo): T;
+  aroundGet?: Around<T>;
   /** Runs first when the instance is disposed. A promise is awaited. */
-  aroundDispose?(instance: T, bean: BeanInfo): unknown;
+  aroundDispose?: (instance: T, bean: BeanInfo) => unknown;
   /** Runs first when the instance is destroyed. A promise is awaited. */
-  aroundDestroy?(instance: T, bean: BeanInfo): unknown;
+  aroundDestroy?: (instance: T, bean: BeanInfo) => unknown;
   /** Wraps each method call from outside the bean, and gives its result. */
-  aroundInvoke?(call: Invocation<T>, bean: BeanInfo): unknown;
+  aroundInvoke?: (call: Invocation<T>, bean: BeanInfo) => unknown;
 }

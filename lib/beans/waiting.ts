@@ -22,6 +22,11 @@ function awaitedBy(cell: Cell): Cell[] {
   return cell.state < READY ? [...(cell.extras?.waits ?? NONE)].flatMap((wait) => [...wait.targets.keys()]) : [];
 }
 
+function isOnPath(cell: Cell): boolean {
+  for (let asker = running.current; asker; asker = asker.parent) if (asker === cell) return true;
+  return false;
+}
+
 /** Throws if the pending `cell` waits, directly or not, for a construction that is asking for it. */
 export function checkNotWaitingForCaller(cell: Cell): void {
   const askers = new Set<Cell>();
@@ -35,8 +40,9 @@ export function checkNotWaitingForCaller(cell: Cell): void {
   for (const [reached] of reachedFrom) {
     if (askers.has(reached)) {
       const loop = [];
-      for (let step: Cell | undefined = reached; step; step = reachedFrom.get(step)) loop.push(nameOf(step.bean.key));
-      throw circular([...pathTo(running.current), ...loop.reverse()]);
+      for (let step: Cell | undefined = reached; step; step = reachedFrom.get(step)) loop.unshift(step);
+      const closing = loop.findIndex(isOnPath);
+      throw circular([...pathTo(running.current), ...loop.slice(0, closing + 1).map(({ bean }) => nameOf(bean.key))]);
     }
     for (const next of awaitedBy(reached)) if (!reachedFrom.has(next)) reachedFrom.set(next, reached);
   }

@@ -101,7 +101,7 @@ export class EventsView implements Events {
     let key = first as Key;
     let event = second;
     let options = third;
-    if (typeof first === 'function') {
+    if (isClass(first)) {
       if (second === undefined) throw notAnEvent(first);
     } else if (!isToken(first)) {
       key = classOf(first);

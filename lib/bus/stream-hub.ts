@@ -64,9 +64,11 @@ export class StreamHub {
   }
 
   closeAll(): void {
-    for (const [key, streams] of [...this.#streams]) {
-      for (const qualifier of [...streams.keys()]) this.close(key, qualifier);
-    }
+    // Listed first, since an observer may open another stream as it completes.
+    const open = [...this.#streams].flatMap(([key, streams]) =>
+      [...streams.keys()].map((each) => [key, each] as const),
+    );
+    for (const [key, qualifier] of open) this.close(key, qualifier);
   }
 
   #deliverFrom(stream: Stream, value: unknown, place: Place | undefined): void {

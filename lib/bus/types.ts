@@ -39,7 +39,7 @@ export type EventInstance<E> = E extends Key | Record<string, unknown> ? never :
 /** The forms of `fire` and `fireWait`. */
 export interface Fire<Result> {
   <K extends Key>(key: K, value: NoInfer<ValueOf<K>>, options?: QualifierOptions): Result;
-  <K extends Token<void, never>>(key: K): Result;
+  <K extends Token<void, never>>(key: K & (ValueOf<K> extends void ? unknown : never)): Result;
   <E extends object>(event: E & EventInstance<E>, options?: QualifierOptions): Result;
 }
 

@@ -25,18 +25,11 @@ export interface ContainerOptions {
 /** Wraps an instance, and gives what is used in its place. */
 export type Decorator<T> = (instance: T) => T;
 
-/** An interceptor, or a function that makes one when it is first needed. */
-export type InterceptorSource<T = unknown> =
-  | (Interceptor<T> & { readonly call?: never })
-  | AnyInterceptor
-  | ((resolver: Resolver) => Interceptor<T> | AnyInterceptor);
+/** Compared member by member, so that an interceptor for any bean suits each one. A function is not taken for one. */
+type InterceptorFor<T> = Omit<Interceptor<T>, never> & { readonly call?: never };
 
-/** An `Interceptor<unknown>` suits any bean, provided that it gives back what it was given or a wrapper for it. */
-type AnyInterceptor = Omit<Interceptor, 'aroundConstruct' | 'aroundGet'> & {
-  readonly call?: never;
-  readonly aroundConstruct?: never;
-  readonly aroundGet?: never;
-};
+/** An interceptor, or a function that makes one when it is first needed. */
+export type InterceptorSource<T = unknown> = InterceptorFor<T> | ((resolver: Resolver) => InterceptorFor<T>);
 
 /** The options of every registration. `As` are its further keys. */
 export interface BeanOptions<T, As = readonly Key<T>[]> extends QualifierOptions {
@@ -80,7 +73,9 @@ export type ClassOptions<T, Parameters extends readonly unknown[], As extends re
   ? [options?: BeanOptions<T, KeysOf<T, As>> & { readonly deps?: DepsFor<Parameters> }]
   : [options: BeanOptions<T, KeysOf<T, As>> & { readonly deps: DepsFor<Parameters> }];
 
-type Inputs<K, Deps extends readonly unknown[]> = [...InjectedAll<Deps>, ...ArgsOf<K>];
+/** The deps' values and then the key's `Args`. The `infer` keeps a constructor from suggesting its own deps. */
+type Inputs<K, Deps extends readonly unknown[]> =
+  InjectedAll<Deps> extends infer Values extends unknown[] ? [...Values, ...ArgsOf<K>] : never;
 
 /** The forms of a `register…` method. `Lead` are the parameters that come before the key. */
 export interface Register<Self, Lead extends unknown[] = []> {
@@ -104,9 +99,9 @@ export interface Register<Self, Lead extends unknown[] = []> {
       ...Lead,
       key: K,
       options: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made>, As>> & { readonly deps?: Deps } & (
-          | { readonly useClass: new (...args: Inputs<K, NoInfer<Deps>>) => Made; readonly useFactory?: never }
+          | { readonly useClass: new (...args: Inputs<K, Deps>) => Made; readonly useFactory?: never }
           | {
-              readonly useFactory: (...args: Inputs<K, NoInfer<Deps>>) => Made | Promise<Made>;
+              readonly useFactory: (...args: Inputs<K, Deps>) => Made | Promise<Made>;
               readonly useClass?: never;
             }
         ),

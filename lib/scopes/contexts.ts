@@ -62,7 +62,9 @@ export class Contexts implements Realm {
   dispose(store: Store): Promise<void> {
     store.ending++;
     return new Teardown(false)
-      .schedule(() => void store.ending--)
+      .schedule(() => {
+        store.ending--;
+      })
       .end(store.cells())
       .run();
   }
