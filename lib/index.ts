@@ -3,9 +3,14 @@
 export { inject } from './beans/inject.js';
 export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './beans/types.js';
 export type { AsyncEventOptions, EventOptions, Events, Streams, SubscribeOptions } from './bus/types.js';
-export { Container, ddi } from './container/container.js';
+export { Shutdown, Startup } from './container/announcements.js';
+export { Container, ddi, defineModule } from './container/container.js';
+export type { ModuleDefinition } from './container/container.js';
+export type { Context } from './container/context.js';
+export type { Module } from './container/module.js';
 export type {
   BeanOptions,
+  ChildOptions,
   ConflictPolicy,
   ContainerOptions,
   Decorator,
@@ -32,3 +37,4 @@ export type { ErrorCode } from './core/errors.js';
 export { ANY, token } from './core/keys.js';
 export type { ArgsOf, Class, Key, QualifierOptions, Token, ValueOf } from './core/keys.js';
 export type { ContextStorage } from './scopes/ambience.js';
+export type { ContextOptions } from './scopes/contexts.js';

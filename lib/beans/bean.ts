@@ -1,7 +1,7 @@
 import { isForward, readDep, type Need } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { label, type Key } from '../core/keys.js';
-import type { Bean, Keeping, Owner, Recipe, Site, Traits } from './model.js';
+import type { Bean, Keeping, Layer, Owner, Recipe, Site, Traits } from './model.js';
 import type { Interceptor } from './types.js';
 
 export const NONE: readonly never[] = [];
@@ -27,7 +27,7 @@ export function isEager({ scope }: Bean): boolean {
   return scope === 'singleton' || scope === 'object';
 }
 
-export function createBean(definition: Definition, site: Site, owner: Owner, index: number, layer?: object): Bean {
+export function createBean(definition: Definition, site: Site, owner: Owner, index: number, layer?: Layer): Bean {
   const { key, qualifier, scope, recipe, source, deps, traits } = definition;
   const bean: Bean = {
     warm: false,

@@ -9,6 +9,11 @@ import { notifyFailed } from './waiting.js';
 /** The errors that only say that a construction was cancelled. */
 const cancellations = new WeakSet<object>();
 
+export function asCancellation(reason: Error): Error {
+  cancellations.add(reason);
+  return reason;
+}
+
 /** The lifetime of a cell's signal and subscriptions. */
 export function lifetimeOf(cell: Cell): Lifetime {
   const extras = extrasOf(cell);
@@ -27,11 +32,10 @@ export function silence({ bean: { site }, context, extras }: Cell): void {
 export function cancel(cell: Cell): Cancellation {
   const extras = extrasOf(cell);
   if (extras.cancellation) return extras.cancellation;
-  const reason = interrupted(cell);
+  const reason = asCancellation(interrupted(cell));
   let finish!: () => void;
   const finished = new Promise<void>((resolve) => (finish = resolve));
   extras.cancellation = { reason, finished, finish };
-  cancellations.add(reason);
   withdraw(cell);
   notifyFailed(cell, reason);
   for (const wait of extras.waits ?? NONE) if (wait.declared) wait.reject(reason);

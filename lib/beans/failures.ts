@@ -53,6 +53,14 @@ export function notProvided(cell: Cell): BeanNotFoundError {
   );
 }
 
+export function alreadyProvided(bean: Bean): DuplicateBeanError {
+  return new DuplicateBeanError(
+    `${labelOf(bean)} has already been provided in this ${bean.scope} context.`,
+    'Provide it once, or dispose it first.',
+    [nameOf(bean.key)],
+  );
+}
+
 export function duplicate(key: Key, holder: Bean, replacing: boolean): DuplicateBeanError {
   const { module } = holder.owner;
   return new DuplicateBeanError(

@@ -6,7 +6,7 @@ import { creationFailure, pathFor } from './failures.js';
 import { callMethod, standIn } from './forwarding.js';
 import { infoOf } from './info.js';
 import { checkWrapper } from './lifecycle.js';
-import { READY, type Bean, type Cell } from './model.js';
+import { READY, type Bean, type Cell, type Layer } from './model.js';
 import type { Interceptor } from './types.js';
 
 export function handOut(cell: Cell): unknown {
@@ -28,7 +28,7 @@ function hasAroundGet(interceptor: Interceptor): boolean {
 }
 
 /** Marks the asker as built on the layers, so that popping one of them disposes it. */
-export function buildOn(layers: Iterable<object>, asker = running.current): void {
+export function buildOn(layers: Iterable<Layer>, asker = running.current): void {
   if (!asker || asker.state >= READY) return;
   const own = (extrasOf(asker).layers ??= new Set());
   for (const layer of layers) own.add(layer);

@@ -48,7 +48,7 @@ export interface Bean {
   readonly index: number;
   readonly owner: Owner;
   /** The pushed layer that it is registered in. */
-  readonly layer: object | undefined;
+  readonly layer: Layer | undefined;
 
   readonly deps: readonly unknown[];
   /** `deps`, read. Unset until a `forward` among them has been needed. */
@@ -77,6 +77,11 @@ export interface Bean {
   doomed: boolean;
   /** What ends with the registration. */
   lifetime: Lifetime | undefined;
+}
+
+export interface Layer {
+  /** It is being popped, or has been. */
+  readonly closing: boolean;
 }
 
 /** Who made a registration: the container's user, or a module. */
@@ -130,7 +135,7 @@ export interface Extras {
   /** The dependents that end after it. */
   owned?: Cell[];
   /** The pushed layers that it is built on. */
-  layers?: Set<object>;
+  layers?: Set<Layer>;
   /** Its signal and subscriptions. */
   lifetime?: Lifetime;
   /** For a dependent: the bean whose lifetime it shares. */
@@ -196,6 +201,8 @@ export interface Site extends Station {
   /** Changes whenever a look-up might find another bean. */
   readonly version: number;
   readonly closing: boolean;
+  /** Beans that have left the tables, or are about to, but whose instances may not have ended yet. */
+  readonly departing: ReadonlySet<Bean>;
   find(key: Key, qualifier: unknown): Bean | undefined;
   /** The visible beans of a key, in registration order. */
   findAll(key: Key): Bean[];

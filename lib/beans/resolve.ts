@@ -1,8 +1,9 @@
 // Finds a bean's instance, or starts making it: the first half of the one construction pipeline.
 import type { Need } from '../core/dependencies.js';
 import { chainOf, link, NONE, prerequisitesOf, see } from './bean.js';
-import { createCell, extrasOf, homeOf, isSettled, publish, running } from './cell.js';
+import { createCell, extrasOf, homeOf, isLive, isSettled, publish, running } from './cell.js';
 import {
+  alreadyProvided,
   circular,
   contextEnded,
   homeless,
@@ -14,7 +15,7 @@ import {
   tooDeep,
 } from './failures.js';
 import { handOut } from './hand-out.js';
-import { fail, perform, receive, suspend } from './initialise.js';
+import { fail, perform, receive, suspend, type Stage } from './initialise.js';
 import { hasLifecycle, isPromise } from './lifecycle.js';
 import { CONSTRUCTING, PENDING, READY, type Bean, type Cell, type Home, type Site } from './model.js';
 import { discard } from './teardown.js';
@@ -49,14 +50,15 @@ function take(cell: Cell): unknown {
 export function obtain(bean: Bean, context: Home | undefined, args: Args, patient: boolean): Cell {
   // Making an interceptor can make this very bean, so it comes first.
   chainOf(bean);
+  const first = patient ? constructWhenDepsAreReady : constructNow;
   if (bean.keeping === 'dependent') {
     checkNotRecursive(bean, args);
     bean.spare = undefined;
-    return start(bean, context, args, patient);
+    return start(bean, context, args, first);
   }
   const home = bean.keeping === 'scoped' ? homeFor(bean, context) : undefined;
   const cell = home === undefined ? bean.cell : home.find(bean);
-  if (cell === undefined) return start(bean, home, args, patient);
+  if (cell === undefined) return start(bean, home, args, first);
   if (cell.state < PENDING) throw circular(pathFor(bean.key));
   if (cell.state === PENDING) checkNotWaitingForCaller(cell);
   return cell;
@@ -95,10 +97,10 @@ function admit(bean: Bean, context: Home | undefined): Cell {
   return cell;
 }
 
-function start(bean: Bean, context: Home | undefined, args: Args, patient: boolean): Cell {
+function start(bean: Bean, context: Home | undefined, args: Args, first: Stage<undefined>): Cell {
   const cell = admit(bean, context);
   if (args !== undefined) extrasOf(cell).args = args;
-  perform(cell, patient ? constructWhenDepsAreReady : constructNow, undefined);
+  perform(cell, first, undefined);
   // Its own constructor may have ended it.
   if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
   return cell;
@@ -138,24 +140,38 @@ function constructNow(cell: Cell): void {
   receive(cell, construct(cell));
 }
 
-function constructWhenDepsAreReady(cell: Cell): void {
+/** `gathered` are the deps that it has waited for. One that has ended meanwhile is asked for again. */
+function constructWhenDepsAreReady(cell: Cell, gathered?: Cell[][]): void {
   const { bean, context } = cell;
-  if (bean.linkedAt !== bean.site.version) link(bean);
+  const { site } = bean;
+  if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+  cell.state = CONSTRUCTING;
+  if (bean.linkedAt !== site.version) link(bean);
   const targets: Targets = new Map();
-  for (const need of prerequisitesOf(bean)) {
-    addTargets(targets, gather(bean.site, need, context, undefined, true), true);
+  for (const need of gathered ? NONE : prerequisitesOf(bean)) {
+    addTargets(targets, gather(site, need, context, undefined, true), true);
   }
   const needs = bean.needs!;
-  const gathered = needs.map((need) => (need.via ? [] : gather(bean.site, need, context, undefined, true)));
-  for (const cells of gathered) addTargets(targets, cells, false);
-  const proceed = (): void => {
-    if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
-    cell.state = CONSTRUCTING;
-    const values = needs.map((need, i) => (need.via ? supply(bean.site, need, context) : deliver(need, gathered[i]!)));
-    receive(cell, callWith(cell, values));
-  };
-  if (targets.size === 0) proceed();
-  else suspend(cell, waitFor(targets, true), proceed);
+  const deps = needs.map((need, i) => {
+    if (gathered?.[i]!.every(isCurrent)) return gathered[i]!;
+    return need.via ? [] : gather(site, need, context, undefined, true);
+  });
+  for (const cells of deps) addTargets(targets, cells, false);
+  if (targets.size > 0) return suspend(cell, waitFor(targets, true), () => constructWhenDepsAreReady(cell, deps));
+  const values = needs.map((need, i) => (need.via ? supply(site, need, context) : deliver(need, deps[i]!)));
+  receive(cell, callWith(cell, values));
+}
+
+function isCurrent(cell: Cell): boolean {
+  return isLive(cell) && ![...(cell.extras?.layers ?? NONE)].some((layer) => layer.closing);
+}
+
+/** Gives a provided bean its instance in the context of its scope. Providing the same value again does nothing. */
+export function provide(bean: Bean, context: Home, value: unknown): void {
+  const home = homeFor(bean, context);
+  const present = home.find(bean);
+  if (present && !Object.is(present.extras!.args![0], value)) throw alreadyProvided(bean);
+  if (!present) start(bean, home, [value], (cell) => receive(cell, value));
 }
 
 /** Resolves the deps and calls the constructor or factory. Short lists are passed without building an array. */

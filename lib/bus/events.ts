@@ -82,19 +82,13 @@ export class EventsView implements Events {
 
   async fireWait(first: unknown, second?: unknown, third?: unknown): Promise<number> {
     const outcomes: Outcomes = { errors: [], deliveries: [] };
-    const { errors, deliveries } = outcomes;
     let reached = 0;
     try {
       reached = this.#fire(first, second, third, outcomes);
     } catch (error) {
-      errors.push(error);
+      outcomes.errors.push(error);
     }
-    for (const outcome of await Promise.allSettled(deliveries)) {
-      if (outcome.status === 'rejected') errors.push(outcome.reason);
-      else if (outcome.value === DROPPED) reached--;
-    }
-    if (errors.length > 0) throw combine(errors, 'in the handlers of an event');
-    return reached;
+    return reached - (await conclude(outcomes));
   }
 
   #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {
@@ -119,6 +113,17 @@ export class EventsView implements Events {
     const subscriber = new Subscriber(label(key, qualifier), this.#port, subscription, own, handler, deliver);
     this.#hub.add(key, qualifier, subscriber);
   }
+}
+
+/** Waits for the deliveries of one fire, and throws its failures. Gives the number that were dropped. */
+export async function conclude({ errors, deliveries }: Outcomes): Promise<number> {
+  let dropped = 0;
+  for (const outcome of await Promise.allSettled(deliveries)) {
+    if (outcome.status === 'rejected') errors.push(outcome.reason);
+    else if (outcome.value === DROPPED) dropped++;
+  }
+  if (errors.length > 0) throw combine(errors, 'in the handlers of an event');
+  return dropped;
 }
 
 function checkSubscriber(key: unknown, handler: unknown, options: unknown, rules: Rules, call: string): void {

@@ -1,7 +1,8 @@
 import { isEager } from '../beans/bean.js';
-import type { Bean, Cell } from '../beans/model.js';
+import type { Bean } from '../beans/model.js';
 import { obtain } from '../beans/resolve.js';
-import { destroyBeans } from './ending.js';
+import { Teardown } from '../beans/teardown.js';
+import { destroyBeans, scheduleDestroy } from './ending.js';
 import type { Registry } from './registry.js';
 import { keysOf } from './table.js';
 
@@ -10,7 +11,6 @@ export class Batch {
   readonly #registry: Registry;
   readonly #added: Bean[] = [];
   readonly #replaced = new Set<Bean>();
-  #started = 0;
 
   constructor(registry: Registry) {
     this.#registry = registry;
@@ -21,9 +21,11 @@ export class Batch {
     const batch = new Batch(registry);
     try {
       register(batch);
-      batch.start();
+      batch.#start();
     } catch (error) {
-      batch.rollBack().catch(registry.report);
+      const teardown = scheduleDestroy(new Teardown(false), batch.#added);
+      batch.restore();
+      teardown.run().catch(registry.report);
       throw error;
     }
     batch.commit();
@@ -39,25 +41,20 @@ export class Batch {
     this.#added.push(bean);
   }
 
-  /** Starts making the singletons and objects that have been added since the last call, and gives their cells. */
-  start(): Cell[] {
-    const cells = [];
-    while (this.#started < this.#added.length) {
-      const bean = this.#added[this.#started++]!;
-      if (isEager(bean) && !bean.doomed && !this.#replaced.has(bean)) {
-        cells.push(obtain(bean, undefined, undefined, true));
-      }
+  /** Starts making the singletons and objects. */
+  #start(): void {
+    for (const bean of this.#added) {
+      if (isEager(bean) && !bean.doomed && !this.#replaced.has(bean)) obtain(bean, undefined, undefined, true);
     }
-    return cells;
   }
 
   commit(): void {
     if (this.#replaced.size > 0) destroyBeans([...this.#replaced]).catch(this.#registry.report);
   }
 
-  rollBack(): Promise<void> {
+  /** Puts the replaced beans back, once those that were added are doomed. */
+  restore(): void {
     const registry = this.#registry;
-    const ending = destroyBeans(this.#added);
     for (const old of [...this.#replaced].reverse()) {
       if (old.doomed) continue;
       const table = registry.tableOf(old);
@@ -69,6 +66,5 @@ export class Batch {
         registry.add(old);
       }
     }
-    return ending;
   }
 }

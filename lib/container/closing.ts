@@ -2,9 +2,19 @@
 import { Teardown } from '../beans/teardown.js';
 import { drain } from '../bus/drain.js';
 import { ignore } from '../core/promises.js';
+import { announce, Shutdown } from './announcements.js';
 import { prepareInterceptors, scheduleDestroy } from './ending.js';
 import { makersOf } from './interception.js';
 import type { Registry } from './registry.js';
+
+function fireShutdown(registry: Registry, teardown: Teardown): void {
+  const audience = registry.tree().filter((each) => !each.toldOfShutdown);
+  for (const each of audience) each.toldOfShutdown = true;
+  const { errors, deliveries } = announce(registry, Shutdown, audience);
+  const fail = (error: unknown): void => (registry.closed ? registry.report(error) : teardown.fail(error));
+  errors.forEach(fail);
+  for (const delivery of deliveries) delivery.catch(fail);
+}
 
 function closeChildren(registry: Registry, teardown: Teardown): void {
   // Scheduled one by one, so that the youngest closes first.
@@ -33,6 +43,7 @@ function clearShared({ parent, family }: Registry): void {
 
 export function reset(registry: Registry): Promise<void> {
   if (registry.closure) return registry.closure.catch(ignore);
+  registry.started = undefined;
   const teardown = new Teardown(false);
   return teardown
     .schedule(
@@ -46,6 +57,7 @@ export function reset(registry: Registry): Promise<void> {
 
 function scheduleClose(registry: Registry, teardown: Teardown, done: () => void): void {
   teardown.schedule(
+    () => fireShutdown(registry, teardown),
     // While all is still in place, for the deliveries to children too.
     () => registry.tree().forEach((each) => teardown.schedule(() => drain(each))),
     () => closeChildren(registry, teardown),

@@ -10,21 +10,29 @@ import { aName, check, checkOptions, qualifierOf } from '../core/checks.js';
 import type { WithArgs } from '../core/dependencies.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import { promised } from '../core/promises.js';
+import type { ContextOptions } from '../scopes/contexts.js';
 import * as changes from './changes.js';
 import { close, reset } from './closing.js';
+import { aContextScope, handleOf, openContext, type Context } from './context.js';
 import { readObject, readRegistration } from './definition.js';
 import * as ending from './ending.js';
+import * as layers from './layers.js';
+import { load, unload } from './loading.js';
+import { createModule, type Blueprint, type Module } from './module.js';
 import * as readiness from './readiness.js';
 import { Registrar } from './registrar.js';
 import { Registry } from './registry.js';
-import { containerRules } from './settings.js';
+import { childRules, containerRules } from './settings.js';
+import { start } from './starting.js';
 import type {
   BeanOptions,
+  ChildOptions,
   ContainerOptions,
   Decorator,
   InterceptorSource,
   KeysOf,
   Register,
+  RegisterScoped,
   TimeoutOptions,
 } from './types.js';
 
@@ -71,9 +79,19 @@ export class Container extends Lookups {
   /** Registers a bean that is made at first use, and then shared. */
   readonly registerApplication: Register<this> = this.#registering('application');
   /** Registers a bean that is made at first use in each session. */
-  readonly registerSession: Register<this> = this.#registering('session');
+  readonly registerSession: RegisterScoped<this> = this.#registering('session');
   /** Registers a bean that is made at every use. */
   readonly registerDependent: Register<this> = this.#registering('dependent');
+  /** Registers a bean that is made at first use in each context of the named scope. */
+  readonly registerScoped: RegisterScoped<this, [scope: string]> = (
+    scope: string,
+    key: Key,
+    second?: unknown,
+    third?: unknown,
+  ) => {
+    check(scope, aContextScope, 'The scope of registerScoped');
+    return this.#registering(scope)(key, second, third);
+  };
 
   #registering(scope: string): (key: Key, second?: unknown, third?: unknown) => this {
     return (key, second, third) => {
@@ -165,6 +183,78 @@ export class Container extends Lookups {
     return changes.requireBean(this.#registry, key, qualifierOf(options, call), call);
   }
 
+  /** Opens a context that no other encloses. */
+  openContext(scope: string, options?: ContextOptions): Context {
+    return openContext(this.#registry, undefined, scope, options);
+  }
+
+  /** The live context with that id or, if no id is passed at all, the one that the running code is in. */
+  findContext(scope: string, ...id: [id?: unknown]): Context | undefined {
+    check(scope, aContextScope, 'The scope of findContext');
+    const { contexts } = this.#registry.family;
+    const store = id.length === 0 ? contexts.current(scope) : contexts.find(scope, id[0]);
+    return store && handleOf(this.#registry, store);
+  }
+
+  /** Loads a module and its imports, and waits until their singletons are ready. A failure leaves nothing behind. */
+  load(module: Module): Promise<void> {
+    return load(this.#registrar, module, around);
+  }
+
+  /** Undoes one `load`. The module goes with its last user, taking its beans and subscriptions. */
+  unload(module: Module): Promise<void> {
+    return unload(this.#registrar, module);
+  }
+
+  /** A container that sees this one's beans, may hide them, shares its bus and contexts, and closes with it. */
+  createChild(options: ChildOptions = {}): Container {
+    checkOptions(options, childRules, 'createChild');
+    this.#registrar.checkOpen();
+    return around(new Registrar(new Registry(options, this.#registry), undefined));
+  }
+
+  /** The name of the newest layer, if one has been pushed and has a name. */
+  get currentLayer(): string | undefined {
+    return this.#registry.top.name;
+  }
+
+  /** Starts a layer, whose registrations hide earlier ones until it is popped. */
+  pushLayer(name?: string): this {
+    layers.pushLayer(this.#registry, name);
+    return this;
+  }
+
+  /** Destroys the newest layer's beans, and disposes each instance that was built on them. */
+  popLayer(): Promise<void> {
+    return layers.popLayers(
+      this.#registry,
+      layers.layersFrom(this.#registry, () => true),
+    );
+  }
+
+  /** Pops the newest layer of that name and all above it. False if there is none. */
+  async popLayersTo(name: string): Promise<boolean> {
+    check(name, aName, 'The name of a layer');
+    const found = layers.layersFrom(this.#registry, (layer) => layer.name === name);
+    await layers.popLayers(this.#registry, found);
+    return found.length > 0;
+  }
+
+  /** Empties the newest layer as popping would, and keeps it. */
+  resetLayer(): Promise<void> {
+    return promised(() => layers.resetLayer(this.#registry));
+  }
+
+  /** Waits for `allReady`, then fires `Startup` and waits for its handlers. */
+  start(): Promise<void> {
+    return start(this.#registry);
+  }
+
+  /** Gives a failure that has no caller to the container's `onError`. It never throws. */
+  report(error: unknown): void {
+    this.#registry.report(error);
+  }
+
   /** Drops the bean's instance, in the current context if it is scoped, and keeps its registration. */
   dispose(key: Key, options?: QualifierOptions): Promise<void> {
     return promised(() => ending.disposeBeans(this.#registry, ending.beansAt(this.#registry, key, options, 'dispose')));
@@ -202,7 +292,7 @@ export class Container extends Lookups {
     return reset(this.#registry);
   }
 
-  /** Waits for the deliveries already accepted, then ends everything for good. */
+  /** Fires `Shutdown`, waits for the deliveries already accepted, then ends everything for good. */
   close(): Promise<void> {
     return close(this.#registry);
   }
@@ -211,6 +301,18 @@ export class Container extends Lookups {
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
+}
+
+function around(registrar: Registrar): Container {
+  return new Container(registrar as ContainerOptions);
+}
+
+/** What `defineModule` takes. */
+export type ModuleDefinition = Blueprint<Container>;
+
+/** Defines a group of registrations that come and go together. Nothing runs until it is loaded. */
+export function defineModule(definition: ModuleDefinition): Module {
+  return createModule(definition);
 }
 
 function rootRegistrar(options: ContainerOptions = {}): Registrar {

@@ -20,8 +20,8 @@ export function isReady(registry: Registry, bean: Bean): boolean {
 }
 
 /** The singletons and objects that are not ready. */
-export function unready(registry: Registry): Bean[] {
-  return registry.beans().filter((bean) => isEager(bean) && !bean.doomed && !isReady(registry, bean));
+export function unready(registry: Registry, beans = registry.beans()): Bean[] {
+  return beans.filter((bean) => isEager(bean) && !bean.doomed && !isReady(registry, bean));
 }
 
 /** Starts the beans that have not been started, or that failed, and waits until all are ready. */
@@ -34,10 +34,14 @@ export function whenReady(registry: Registry, beans: readonly Bean[], timeout?: 
 }
 
 /** Goes round again for the beans that were registered while it waited. */
-export async function allReady(registry: Registry, timeout?: number): Promise<void> {
+export async function allReady(
+  registry: Registry,
+  timeout?: number,
+  among = (): Bean[] => registry.beans(),
+): Promise<void> {
   if (registry.closed) throw containerClosed(registry.name);
   const began = performance.now();
-  for (let beans = unready(registry), spent = 0; beans.length > 0; beans = unready(registry)) {
+  for (let spent = 0, beans; (beans = unready(registry, among())).length > 0;) {
     await whenReady(registry, beans, timeout, spent);
     spent = performance.now() - began;
   }

@@ -3,8 +3,6 @@ import { duplicate } from '../beans/failures.js';
 import type { Bean, Owner } from '../beans/model.js';
 import type { Port } from '../bus/port.js';
 import { isWanted } from '../core/checks.js';
-import { InvalidArgumentError } from '../core/errors.js';
-import { show } from '../core/keys.js';
 import { Lifetime } from '../core/lifetime.js';
 import { Batch } from './batch.js';
 import type { Registration } from './definition.js';
@@ -19,6 +17,8 @@ export class Registrar implements Owner {
   readonly lifetime: Lifetime;
   /** Gathers the registrations while a module is loading. */
   batch: Batch | undefined;
+  /** Set once its module unloads: why it can register nothing more. */
+  retired: Error | undefined;
 
   constructor(
     readonly registry: Registry,
@@ -31,12 +31,7 @@ export class Registrar implements Owner {
 
   checkOpen(): void {
     this.registry.checkOpen();
-    if (this.lifetime.ended) {
-      throw new InvalidArgumentError(
-        `Module ${show(this.module)} has been unloaded, so it can register nothing more.`,
-        'Make its registrations before register() returns or resolves.',
-      );
-    }
+    if (this.retired) throw this.retired;
   }
 
   /** Gives the new bean, unless a condition or `onConflict: 'keep'` has left it out. */

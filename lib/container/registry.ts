@@ -42,12 +42,13 @@ export class Registry implements Site {
   readonly ambient: Ambience;
   layers: Table[] = [new Table()];
   readonly children = new Set<Registry>();
-  /** Beans that have left the tables, or are about to, but whose instances may not have ended yet. */
   readonly departing = new Set<Bean>();
   readonly deliveries = new Map<Promise<unknown>, string>();
   /** Its subscriptions. */
   readonly lifetime = new Lifetime();
   commonInterceptors: readonly CommonInterceptor[] = [];
+  started: Promise<void> | undefined;
+  toldOfShutdown = false;
   /** Set once `close` has been called. */
   closure: Promise<void> | undefined;
   onClosed: (() => void) | undefined;
@@ -145,6 +146,7 @@ export class Registry implements Site {
   dropLayers(dropped: readonly Table[]): void {
     this.layers = this.layers.filter((layer) => !dropped.includes(layer));
     this.invalidate();
+    for (const layer of dropped) layer.lifetime.end(this.report);
   }
 
   /** Forgets the links and caches that a change to the tables may have made wrong, its descendants' too. */

@@ -1,5 +1,6 @@
 import type { Bean } from '../beans/model.js';
 import type { Key } from '../core/keys.js';
+import { Lifetime } from '../core/lifetime.js';
 
 /** The registrations of one layer, by key and qualifier. */
 export class Table {
@@ -8,6 +9,8 @@ export class Table {
   #qualified: Map<Key, Map<unknown, Bean>> | undefined;
   /** It is being popped, and takes no new registrations. */
   closing = false;
+  /** The modules that were loaded into it. */
+  readonly lifetime = new Lifetime();
 
   constructor(readonly name?: string) {}
 

@@ -113,6 +113,17 @@ export interface Register<Self, Lead extends unknown[] = []> {
   ): Self;
 }
 
+/** The forms of `registerSession` and `registerScoped`. */
+export interface RegisterScoped<Self, Lead extends unknown[] = []> extends Register<Self, Lead> {
+  /** A bean whose instance each context is given through `provide`. */
+  <K extends Key, const As extends readonly Key[] = []>(
+    ...args: [...Lead, key: K, options: BeanOptions<ValueOf<K>, KeysOf<ValueOf<K>, As>> & { readonly provided: true }]
+  ): Self;
+}
+
+/** A child's options. Those left out are its parent's. */
+export type ChildOptions = Omit<ContainerOptions, 'storage'>;
+
 /** How long to wait for readiness. */
 export interface TimeoutOptions {
   /** Milliseconds, after which the wait rejects with `ReadyTimeoutError`. There is no limit by default. */

@@ -1,11 +1,24 @@
+import { homeOf } from '../beans/cell.js';
 import { contextEnded } from '../beans/failures.js';
 import { Teardown } from '../beans/teardown.js';
 import { Alarm } from '../core/alarm.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
-import { DONE } from '../core/promises.js';
+import { DONE, promised } from '../core/promises.js';
 import { Ambience, type ContextStorage } from './ambience.js';
 import { CLOSED, CLOSING, INVALIDATED, OPEN, Store, type Realm } from './store.js';
+
+/** The options of `openContext`. */
+export interface ContextOptions {
+  /** What `findContext` knows it by: any value, compared as a `Map` key. */
+  readonly id?: unknown;
+  /** Milliseconds without use, after which it is invalidated. */
+  readonly idleTimeout?: number;
+  /** Called once, when it is invalidated, expires or begins to be destroyed. */
+  readonly onEnd?: () => void;
+}
+
+const NO_OPTIONS: ContextOptions = {};
 
 /** Opens, finds and ends the contexts of a container and its children. */
 export class Contexts implements Realm {
@@ -13,7 +26,8 @@ export class Contexts implements Realm {
   generation = 0;
   readonly #report: (error: unknown) => void;
   readonly #listed = new Map<string, Map<unknown, Store>>();
-  readonly #expiring = new Set<Store>();
+  /** Those with a timer to stop or an `onEnd` to call. */
+  readonly #watched = new Set<Store>();
 
   constructor(storage: ContextStorage | undefined, report: (error: unknown) => void) {
     this.ambient = new Ambience(storage);
@@ -21,7 +35,7 @@ export class Contexts implements Realm {
     if (!storage) this.ambient.defaultSession = new Store(this, 'session', undefined, undefined);
   }
 
-  open(scope: string, parent: Store | undefined, id: unknown, idleTimeout: number | undefined): Store {
+  open(scope: string, parent: Store | undefined, { id, idleTimeout, onEnd } = NO_OPTIONS): Store {
     const { ambient } = this;
     if (parent !== undefined && (parent.phase !== OPEN || parent.ended)) throw contextEnded(parent);
     if (id !== undefined && this.#listed.get(scope)?.has(id)) {
@@ -42,13 +56,15 @@ export class Contexts implements Realm {
     }
     if (id !== undefined)
       this.#listed.set(scope, (this.#listed.get(scope) ?? new Map<unknown, Store>()).set(id, store));
-    if (idleTimeout !== undefined) this.#expire(store, idleTimeout);
+    if (idleTimeout !== undefined || onEnd !== undefined) this.#watch(store, idleTimeout, onEnd);
     if (endsDefault) this.destroy(defaultSession).catch(this.#report);
     return store;
   }
 
-  #expire(store: Store, idleTimeout: number): void {
-    this.#expiring.add(store);
+  #watch(store: Store, idleTimeout: number | undefined, onEnd: (() => void) | undefined): void {
+    this.#watched.add(store);
+    store.onEnd = onEnd;
+    if (idleTimeout === undefined) return;
     // Outside any context, or the timer would hold on to the request that opened this one.
     store.idle = this.ambient.run(undefined, () => new Alarm(idleTimeout, () => void this.invalidate(store), false));
   }
@@ -57,6 +73,13 @@ export class Contexts implements Realm {
     const store = this.#listed.get(scope)?.get(id);
     store?.idle?.restart();
     return store;
+  }
+
+  /** The context of that scope which encloses the running code. The default session has no handle to give. */
+  current(scope: string): Store | undefined {
+    const current = this.ambient.current();
+    const store = current?.ended ? undefined : homeOf(scope, current);
+    return store === this.ambient.defaultSession || store?.ended ? undefined : (store as Store | undefined);
   }
 
   dispose(store: Store): Promise<void> {
@@ -73,9 +96,9 @@ export class Contexts implements Realm {
     if (store.ended) return DONE;
     const stores = [store];
     for (const each of stores) {
-      this.#unlist(each);
       each.phase = CLOSING;
       each.ending++;
+      this.#unlist(each);
       if (each.nested !== undefined) for (const nested of each.nested) stores.push(nested);
     }
     const teardown = new Teardown(true);
@@ -86,14 +109,14 @@ export class Contexts implements Realm {
 
   /** Never waits for a nested context, whose own work may be what is calling. */
   invalidate(store: Store): Promise<void> {
-    this.#unlist(store);
     if (store.phase === OPEN) store.phase = INVALIDATED;
+    this.#unlist(store);
     return store.nested === undefined ? this.destroy(store).catch(this.#report) : DONE;
   }
 
   /** Ends every context but the default session, once their instances have ended. */
   closeAll(): void {
-    for (const store of this.#expiring) this.#unlist(store);
+    for (const store of this.#watched) this.#unlist(store);
     this.#listed.clear();
     this.generation++;
     const { defaultSession } = this.ambient;
@@ -101,15 +124,14 @@ export class Contexts implements Realm {
   }
 
   #unlist(store: Store): void {
-    if (store.idle !== undefined) {
-      store.idle.stop();
-      store.idle = undefined;
-      this.#expiring.delete(store);
-    }
-    if (store.id === undefined) return;
-    const listed = this.#listed.get(store.scope);
-    if (listed?.get(store.id) === store && listed.delete(store.id) && listed.size === 0)
-      this.#listed.delete(store.scope);
+    const { scope, id, idle, onEnd } = store;
+    const listed = id === undefined ? undefined : this.#listed.get(scope);
+    if (listed?.get(id) === store && listed.delete(id) && listed.size === 0) this.#listed.delete(scope);
+    if (idle === undefined && onEnd === undefined) return;
+    this.#watched.delete(store);
+    store.idle = store.onEnd = undefined;
+    idle?.stop();
+    if (onEnd) promised(onEnd).catch(this.#report);
   }
 
   #close(store: Store): void {

@@ -26,6 +26,7 @@ export class Store implements Home {
   idle: Alarm | undefined;
   /** The `Context` that users were given for it. */
   handle: object | undefined;
+  onEnd: (() => unknown) | undefined;
   generation: number;
   #newest: Cell | undefined;
   #index: Map<Bean, Cell> | undefined;

@@ -1,4 +1,16 @@
-import { all, ANY, forward, instance, InvalidArgumentError, named, optional, proxy, token, Container } from 'beanbus';
+import {
+  all,
+  ANY,
+  defineModule,
+  forward,
+  instance,
+  InvalidArgumentError,
+  named,
+  optional,
+  proxy,
+  token,
+  Container,
+} from 'beanbus';
 import { expect } from 'chai';
 import { makeContainer, rejection } from '../support/helpers.js';
 
@@ -53,6 +65,21 @@ describe('bad input from plain JavaScript', () => {
     [(c) => c.addDecorator(Db, noop), 'an array'],
     [(c) => c.interceptAll({}, true), 'The second argument of interceptAll'],
     [(c) => c.refreshObject(Db, 1), 'a bean from registerObject'],
+    [(c) => c.registerScoped('singleton', Orders), 'a scope that has contexts'],
+    [(c) => c.registerScoped(Orders), 'The scope of registerScoped'],
+    [(c) => c.registerSession(Orders, { provided: true, useClass: Db }), 'in two ways'],
+    [(c) => c.registerApplication(Orders, { provided: true }), 'has no option "provided"'],
+    [(c) => c.openContext('application'), 'a scope that has contexts'],
+    [(c) => c.openContext('job', { idle: 1 }), 'Its options are: id, idleTimeout'],
+    [(c) => c.openContext('job').run(noop), 'new AsyncLocalStorage()'],
+    [(c) => c.openContext('job').provide(Db, new Db()), '{ provided: true }'],
+    [(c) => c.createChild({ storage: {} }), 'has no option "storage"'],
+    [(c) => c.pushLayer(1), 'The name of a layer'],
+    [(c) => c.load({ name: 'm', register: noop }), 'Pass what defineModule gives'],
+    [() => defineModule(), 'Pass an object'],
+    [() => defineModule({ name: 'm' }), 'register of module "m"'],
+    [() => defineModule({ name: 'm', imports: [undefined], register: noop }), 'import cycle'],
+    [(c) => c.createChild().addDecorator(Db, []), 'belongs to a parent container'],
     [(c) => c.events.fire({ id: 1 }), 'has no class to route it by'],
     [(c) => c.events.fire('ping'), 'has no class to route it by'],
     [(c) => c.events.fire(Object.create(null)), 'has no class to route it by'],

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Container } from 'beanbus';
 import { expect } from 'chai';
 
@@ -84,4 +85,18 @@ export async function isCollected(reference) {
     await tick();
   }
   return reference.deref() === undefined;
+}
+
+/** A container that carries contexts across `await`. */
+export function makeServerContainer(options = {}) {
+  return makeContainer({ storage: new AsyncLocalStorage(), ...options });
+}
+
+/** Waits for something that another process, thread or socket brings about. */
+export async function until(holds, patience = 15_000) {
+  const deadline = Date.now() + patience;
+  while (!(await holds())) {
+    if (Date.now() > deadline) expect.fail(`Never came true: ${holds}`);
+    await new Promise((resolve) => setTimeout(resolve, 5));
+  }
 }

@@ -117,3 +117,13 @@ ddi.addInterceptor(Db, [{ aroundGet: () => 1 }]);
 ddi.addDecorator(Db, [(db) => db.url]);
 // @ts-expect-error: takes another type
 ddi.registerSingleton(Db, { deps: [Url], dispose: (orders: Orders) => orders.count() });
+
+ddi.registerScoped('request', Db, { deps: [Url] }).registerScoped('job', Port, () => 1);
+ddi.registerScoped('request', Port, { provided: true }).registerSession(Orders, { provided: true });
+ddi.openContext('request').provide(Port, 1).get(Port) satisfies number;
+// @ts-expect-error: the deps are missing
+ddi.registerScoped('request', Db);
+// @ts-expect-error: nothing could provide it
+ddi.registerSingleton(Port, { provided: true });
+// @ts-expect-error: the wrong value
+ddi.openContext('request').provide(Port, '1');

@@ -1,0 +1,27 @@
+import type { Outcomes } from '../bus/event-hub.js';
+import { outsideConstruction } from '../core/construction.js';
+import type { Registry } from './registry.js';
+
+/** The event that `start()` fires once every singleton is ready. */
+export class Startup {
+  /** Keeps the compiler from taking any other object for one. */
+  declare protected readonly startup: never;
+}
+
+/** The event that `close()` fires while the beans are still alive. */
+export class Shutdown {
+  /** Keeps the compiler from taking any other object for one. */
+  declare protected readonly shutdown: never;
+}
+
+/** Fires to the subscribers of some containers only. A child's start or end is not its parent's. */
+export function announce(registry: Registry, type: typeof Startup | typeof Shutdown, stations: Registry[]): Outcomes {
+  const { ambient, family } = registry;
+  const outcomes: Outcomes = { errors: [], deliveries: [] };
+  if (stations.length === 0) return outcomes;
+  const audience = new Set<unknown>(stations);
+  const everyone = family.events.planIn(ambient.defaultSession, type, undefined);
+  const plan = everyone.filter(({ port }) => audience.has(port.station));
+  outsideConstruction(() => ambient.run(undefined, () => family.events.deliver(plan, type, new type(), outcomes)));
+  return outcomes;
+}

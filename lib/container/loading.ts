@@ -1,0 +1,209 @@
+// Loads and unloads modules. A module stays while anything holds it: a call of load, or a module that imports it.
+import { asCancellation, isEchoOfCancellation } from '../beans/cancel.js';
+import { circular } from '../beans/failures.js';
+import type { Bean } from '../beans/model.js';
+import { Teardown } from '../beans/teardown.js';
+import { outsideConstruction } from '../core/construction.js';
+import { BeanNotReadyError, containerClosed } from '../core/errors.js';
+import { show } from '../core/keys.js';
+import { bounded, DONE, ignore } from '../core/promises.js';
+import { Batch } from './batch.js';
+import { scheduleDestroy } from './ending.js';
+import { checkModule, runRegister, type Module } from './module.js';
+import { allReady } from './readiness.js';
+import { Registrar } from './registrar.js';
+import type { Registry } from './registry.js';
+import type { Table } from './table.js';
+
+/** Makes the container that a module's `register` is given. */
+export type ViewMaker = (registrar: Registrar) => unknown;
+
+/** One module in one container. */
+interface Load {
+  readonly module: Module;
+  readonly registrar: Registrar;
+  readonly layer: Table;
+  /** What it holds: its imports, and what it has loaded itself. */
+  readonly held: Load[];
+  holders: number;
+  /** How many of its holders are calls of `load` on the container, which `unload` undoes. */
+  calls: number;
+  /** Settles when it and its imports have made their registrations. */
+  registered: Promise<void>;
+  /** Whether `registered` has resolved. */
+  complete: boolean;
+  ready: Promise<void> | undefined;
+  /** Rejects `registered`, if that is still open. */
+  abort: (reason: Error) => void;
+  /** Set from the moment that it starts to unload. */
+  unloaded: Promise<void> | undefined;
+  /** Drops it, whoever holds it, when its layer or container ends. */
+  readonly evict: () => void;
+}
+
+const loadsByRegistry = new WeakMap<Registry, Map<Module, Load>>();
+const loadsByRegistrar = new WeakMap<Registrar, Load>();
+
+function present(registry: Registry, module: Module): Load | undefined {
+  const found = loadsByRegistry.get(registry)?.get(module);
+  return found?.unloaded || found?.layer.closing ? undefined : found;
+}
+
+/** An import is not loaded again if the container, or one that it descends from, has it. */
+function inherited(registry: Registry | undefined, module: Module): Load | undefined {
+  return registry && (present(registry, module) ?? inherited(registry.parent, module));
+}
+
+/** The load and all that it holds, imports first. */
+function withHeld(load: Load, found = new Set<Load>()): Set<Load> {
+  for (const each of load.held) if (!found.has(each)) withHeld(each, found);
+  return found.add(load);
+}
+
+function begin(registry: Registry, module: Module, makeView: ViewMaker): Load {
+  const loads = loadsByRegistry.get(registry) ?? new Map<Module, Load>();
+  const registrar = new Registrar(registry, module.name);
+  registrar.batch = new Batch(registry);
+  const load: Load = {
+    module,
+    registrar,
+    layer: registry.top,
+    held: [],
+    holders: 0,
+    calls: 0,
+    registered: DONE,
+    complete: false,
+    ready: undefined,
+    abort: ignore,
+    unloaded: undefined,
+    evict: () => void drop([load]).catch(registry.report),
+  };
+  const former = loads.get(module)?.unloaded;
+  loadsByRegistry.set(registry, loads.set(module, load));
+  loadsByRegistrar.set(registrar, load);
+  for (const { lifetime } of [registry, load.layer]) lifetime.add(load.evict);
+  load.registered = new Promise((resolve, reject) => {
+    load.abort = reject;
+    register(load, former, makeView).then(resolve, (error) => {
+      if (!load.unloaded) reject(error);
+      else if (!isEchoOfCancellation(error)) registry.report(error);
+    });
+  });
+  return load;
+}
+
+async function register(load: Load, former: Promise<void> | undefined, makeView: ViewMaker): Promise<void> {
+  const { module, registrar } = load;
+  const { registry } = registrar;
+  // Its former instances may hold a port or a lock that the new ones need.
+  await former;
+  for (const imported of module.imports) {
+    registrar.checkOpen();
+    await hold(inherited(registry, imported) ?? begin(registry, imported, makeView), load).registered;
+  }
+  registrar.checkOpen();
+  await registry.ambient.run(undefined, () => runRegister(module, makeView(registrar)));
+  load.complete = true;
+}
+
+function hold(load: Load, holder: Load | undefined): Load {
+  if (holder && withHeld(load).has(holder)) throw circular([holder, load, holder].map(({ module }) => module.name));
+  if (holder) holder.held.push(load);
+  else load.calls++;
+  load.holders++;
+  return load;
+}
+
+function beansOf(loads: readonly Load[]): Bean[] {
+  const owners = new Set<unknown>(loads.map(({ registrar }) => registrar));
+  const registries = [...new Set(loads.map(({ registrar }) => registrar.registry))];
+  return registries.flatMap((registry) => registry.ownBeans()).filter((bean) => owners.has(bean.owner));
+}
+
+async function makeReady(load: Load): Promise<void> {
+  await load.registered;
+  const loads = [...withHeld(load)].filter(({ registrar, complete }) => complete && registrar.batch);
+  const own = (): Bean[] =>
+    beansOf(loads)
+      .filter((bean) => !bean.site.departing.has(bean))
+      .sort((a, b) => a.index - b.index);
+  await allReady(load.registrar.registry, undefined, own);
+  load.registrar.checkOpen();
+  for (const { registrar } of loads) {
+    registrar.batch?.commit();
+    registrar.batch = undefined;
+  }
+}
+
+/** Loads a module for the container's user, or for the module that `by` belongs to. */
+export async function load(by: Registrar, module: Module, makeView: ViewMaker): Promise<void> {
+  const { registry } = by;
+  checkModule(module, 'The argument of load');
+  by.checkOpen();
+  const holder = loadsByRegistrar.get(by);
+  const loading = hold(
+    present(registry, module) ?? outsideConstruction(() => begin(registry, module, makeView)),
+    holder,
+  );
+  try {
+    await (loading.ready ??= makeReady(loading));
+  } catch (error) {
+    loading.ready = undefined;
+    await release(loading, holder).catch(registry.report);
+    throw error;
+  }
+}
+
+export async function unload(by: Registrar, module: Module): Promise<void> {
+  const { registry } = by;
+  checkModule(module, 'The argument of unload');
+  const loaded = loadsByRegistry.get(registry)?.get(module);
+  if (!loaded || loaded.unloaded) return loaded?.unloaded;
+  try {
+    if (loaded.registrar.batch && loaded.ready) {
+      await bounded(loaded.ready.catch(ignore), registry, () => `The load of module ${show(module.name)}`);
+    }
+  } finally {
+    await release(loaded, loadsByRegistrar.get(by));
+  }
+}
+
+/** Undoes one `hold`, if there is one to undo. */
+function release(load: Load, holder: Load | undefined): Promise<void> {
+  if (load.unloaded) return load.unloaded;
+  if (holder ? !holder.held.includes(load) : load.calls === 0) return DONE;
+  if (holder) holder.held.splice(holder.held.indexOf(load), 1);
+  else load.calls--;
+  return --load.holders === 0 ? drop([load]) : DONE;
+}
+
+/** Unloads the modules, and those that only they hold, in one ending so that consumers go first. */
+function drop(loads: Load[]): Promise<void> {
+  let finish!: () => void;
+  const unloaded = new Promise<void>((resolve) => (finish = resolve));
+  for (const each of loads) {
+    const { registry } = each.registrar;
+    const reason = registry.closure
+      ? containerClosed(registry.name)
+      : new BeanNotReadyError(
+          `Module ${show(each.module.name)} has been unloaded.`,
+          'Load it again, and make its registrations before register() ends.',
+        );
+    each.unloaded = unloaded;
+    each.abort((each.registrar.retired = asCancellation(reason)));
+    for (const { lifetime } of [registry, each.layer]) lifetime.delete(each.evict);
+    for (const held of each.held.splice(0)) if (--held.holders === 0 && !held.unloaded) loads.push(held);
+  }
+  const teardown = new Teardown(false).schedule(() => {
+    for (const { module, registrar } of loads) {
+      const listed = loadsByRegistry.get(registrar.registry)!;
+      if (listed.get(module)?.registrar === registrar) listed.delete(module);
+      registrar.lifetime.end(registrar.registry.report);
+    }
+    finish();
+  });
+  const beans = beansOf(loads);
+  scheduleDestroy(teardown, beans);
+  for (const { registrar } of loads) registrar.batch?.restore();
+  return teardown.run();
+}

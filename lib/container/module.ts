@@ -1,0 +1,52 @@
+import { aFunction, aName, anArray, check, checkOptions, type Rules } from '../core/checks.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { show } from '../core/keys.js';
+
+declare const brand: unique symbol;
+
+/** What `defineModule` takes. `Target` is the container. */
+export interface Blueprint<Target> {
+  /** Used in messages and graphs: modules compare by identity. */
+  readonly name: string;
+  /** Loaded first, and kept for as long as this module is. */
+  readonly imports?: readonly Module[];
+  /** Makes the registrations and subscriptions, which the module owns if they are made through `container`. */
+  readonly register: (container: Target) => unknown;
+}
+
+/** A group of registrations that come and go together. */
+export interface Module {
+  readonly name: string;
+  readonly imports: readonly Module[];
+  readonly [brand]: true;
+}
+
+const moduleRules: Rules = { name: aName, imports: anArray, register: aFunction };
+const registers = new WeakMap<object, Blueprint<never>['register']>();
+
+export function createModule(blueprint: Blueprint<never>): Module {
+  checkOptions(blueprint ?? null, moduleRules, 'defineModule');
+  const { name, imports = [], register } = blueprint;
+  check(name, aName, 'The name of a module');
+  check(register, aFunction, `register of module ${show(name)}`);
+  Array.from(imports, (each, position) => checkModule(each, `imports[${position}] of module ${show(name)}`));
+  const module = Object.freeze({ name, imports: Object.freeze([...imports]) });
+  registers.set(module, register.bind(blueprint));
+  return module as Module;
+}
+
+export function isModule(value: unknown): value is Module {
+  return registers.has(value as object);
+}
+
+export function checkModule(value: unknown, role: string): void {
+  if (isModule(value)) return;
+  throw new InvalidArgumentError(
+    `${role} is ${show(value)}, not a module.`,
+    value === undefined ? 'An import cycle is the usual cause: break it.' : 'Pass what defineModule gives.',
+  );
+}
+
+export function runRegister(module: Module, container: unknown): unknown {
+  return registers.get(module)!(container as never);
+}

@@ -1,0 +1,135 @@
+import { ContextNotActiveError, instance, proxy, token } from 'beanbus';
+import { expect } from 'chai';
+import { concatMap, debounceTime, firstValueFrom, map, take, toArray } from 'rxjs';
+import { deferred, failing, makeContainer, makeServerContainer, tick } from '../support/helpers.js';
+
+describe("one user never reaches another's bean", () => {
+  const [User, Shared, Mine, Said] = ['User', 'Shared', 'Mine', 'Said'].map(token);
+  let c, ann, bo, log;
+  const signIn = (name) => c.openContext('session').provide(User, { name });
+  beforeEach(() => {
+    c = makeServerContainer().registerSession(User, { provided: true });
+    [ann, bo, log] = [signIn('ann'), signIn('bo'), []];
+  });
+
+  function who(find = () => c.get(User)) {
+    try {
+      return find().name;
+    } catch (error) {
+      if (error instanceof ContextNotActiveError) return 'nobody';
+      throw error;
+    }
+  }
+  const asBoth = (work) => Promise.all([ann.run(() => work('ann')), bo.run(() => work('bo'))]);
+
+  it('across await, through the proxy and the handle of a shared bean', async () => {
+    c.registerSingleton(Shared, { useFactory: (...deps) => deps, deps: [proxy(User), instance(User)] });
+    const [user, handle] = c.get(Shared);
+    expect(await asBoth(async () => (await tick(), [who(), user.name, handle.get().name].join()))).to.eql([
+      'ann,ann,ann',
+      'bo,bo,bo',
+    ]);
+    expect(who(() => user)).to.equal('nobody');
+  });
+
+  it('in queued and retried deliveries', async () => {
+    const handler = async (name) => (await tick(), log.push(`${name}:${who()}`) % 2 && failing('again')());
+    c.events.subscribeAsync(Said, handler, { concurrency: 1, retry: { count: 1 } });
+    await Promise.all([asBoth((name) => c.events.fireWait(Said, name)), c.events.fireWait(Said, 'nobody')]);
+    expect(log).to.eql(['ann:ann', 'ann:ann', 'bo:bo', 'bo:bo', 'nobody:nobody', 'nobody:nobody']);
+  });
+
+  it('in the onError of a queued delivery', async () => {
+    c.events.subscribeAsync(Said, failing('no'), { concurrency: 1, onError: () => log.push(who()) });
+    await asBoth((name) => c.events.fireWait(Said, name));
+    expect(log).to.eql(['ann', 'bo']);
+  });
+
+  it("in a stream value that is queued behind another user's", () => {
+    c.streams.subscribe(
+      Said,
+      (name) => (name === 'ann' && bo.run(() => c.streams.fire(Said, 'bo')), log.push(name + who())),
+    );
+    ann.run(() => c.streams.fire(Said, 'ann'));
+    expect(log).to.eql(['annann', 'bobo']);
+  });
+
+  for (const [bus, observe] of [
+    ['events', 'observe'],
+    ['streams', 'getStream'],
+  ]) {
+    it(`in RxJS pipelines of ${bus}, which have the firer's context only until they wait`, async () => {
+      const through = (operator, count) => {
+        const steps = [operator, map((name) => `${name}:${who()}`), take(count), toArray()];
+        return ann.run(() => firstValueFrom(c[bus][observe](Said).pipe(...steps)));
+      };
+      const results = [
+        through(map(String), 2),
+        through(
+          concatMap(async (name) => name),
+          2,
+        ),
+        through(debounceTime(1), 1),
+      ];
+      await asBoth((name) => c[bus].fire(Said, name));
+      expect(await Promise.all(results)).to.eql([['ann:ann', 'bo:bo'], ['ann:nobody', 'bo:nobody'], ['bo:nobody']]);
+    });
+
+    it(`through a scoped bean's subscription to ${bus}, which hears its own context only`, async () => {
+      c.registerSession(Mine, (beans) =>
+        beans[bus].subscribe(Said, (name) => log.push(`${name}:${beans.get(User).name}`)),
+      );
+      await asBoth(() => c.get(Mine));
+      ann.openContext('request').run(() => c[bus].fire(Said, 'ann'));
+      c[bus].fire(Said, 'nobody');
+      expect(log).to.eql(['ann:ann']);
+    });
+  }
+
+  it('from a timer that a shared bean starts', async () => {
+    c.registerApplication(Shared, () => ({ seen: new Promise((resolve) => setTimeout(() => resolve(who()))) }));
+    expect(await ann.run(() => c.get(Shared).seen)).to.equal('nobody');
+  });
+
+  it('when two users ask for an asynchronous bean at once', async () => {
+    c.registerApplication(Shared, async () => (await tick(), who()));
+    c.registerSession(Mine, { useFactory: async (shared) => (await tick(), `${shared}/${who()}`), deps: [Shared] });
+    expect(await asBoth(async () => `${await c.getAsync(Mine)}/${who()}`)).to.eql(['nobody/ann/ann', 'nobody/bo/bo']);
+  });
+
+  it('in hooks that another user sets off', async () => {
+    c.registerSession(Mine, () => 1, { dispose: async () => (await tick(), log.push(who())) });
+    c.registerSingleton(Shared, () => 1, { dispose: () => log.push(who()) });
+    ann.get(Mine);
+    await bo.run(() => Promise.all([c.destroy(Shared), ann.destroy()]));
+    expect(log).to.eql(['nobody', 'ann']);
+  });
+
+  it("through a scoped bean's proxy that is used by another user", () => {
+    const user = (c.registerSession(Mine, { useFactory: (it) => [it], deps: [proxy(User)] }), ann.get(Mine)[0]);
+    expect(bo.run(() => user.name)).to.equal('ann');
+  });
+
+  it('in work that outlives its request, or its session', async () => {
+    const [gate, request] = [deferred(), ann.openContext('request')];
+    const late = [request, bo].map((context) => context.run(() => gate.promise.then(() => who())));
+    await Promise.all([request.destroy(), bo.destroy()]);
+    signIn('eve').run(gate.resolve);
+    expect(await Promise.all(late)).to.eql(['nobody', 'nobody']);
+  });
+
+  it('when someone signs in again under the id of a session that is still finishing a request', async () => {
+    const first = c.openContext('session', { id: 1 }).provide(User, { name: 'first' });
+    const request = first.openContext('request');
+    await first.invalidate();
+    c.openContext('session', { id: 1 }).provide(User, { name: 'second' });
+    expect(request.run(() => who())).to.equal('first');
+  });
+
+  it("from another container's contexts, even in the same storage", () => {
+    const storage = { run: (store, work) => ((storage.store = store), work()), getStore: () => storage.store };
+    const other = makeContainer({ storage });
+    c = makeContainer({ storage }).registerSession(User, () => ({ name: 'made' }));
+    expect(other.openContext('session').run(() => who())).to.equal('nobody');
+  });
+});
