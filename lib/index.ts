@@ -1,11 +1,25 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+export {
+  ApplicationScoped,
+  Dependent,
+  Inject,
+  Intercepted,
+  Observes,
+  ObservesAsync,
+  PostConstruct,
+  PreDestroy,
+  Produces,
+  Scoped,
+  SessionScoped,
+  Singleton,
+} from './annotations/annotations.js';
+export type { ObserverOptions } from './annotations/types.js';
 export { inject } from './beans/inject.js';
 export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './beans/types.js';
 export type { AsyncEventOptions, EventOptions, Events, Streams, SubscribeOptions } from './bus/types.js';
 export { Shutdown, Startup } from './container/announcements.js';
-export { Container, ddi, defineModule } from './container/container.js';
-export type { ModuleDefinition } from './container/container.js';
+export { Container, ddi } from './container/container.js';
 export type { Context } from './container/context.js';
 export type { Module } from './container/module.js';
 export type {
@@ -32,9 +46,14 @@ export {
   LimitExceededError,
   ReadyTimeoutError,
   ScopeMismatchError,
+  ValidationError,
 } from './core/errors.js';
 export type { ErrorCode } from './core/errors.js';
 export { ANY, token } from './core/keys.js';
 export type { ArgsOf, Class, Key, QualifierOptions, Token, ValueOf } from './core/keys.js';
+export { defineModule } from './graph/define-module.js';
+export type { ModuleDefinition } from './graph/define-module.js';
+export { validate } from './graph/validate.js';
+export type { ValidateOptions, Validation } from './graph/validate.js';
 export type { ContextStorage } from './scopes/ambience.js';
 export type { ContextOptions } from './scopes/contexts.js';

@@ -25,6 +25,15 @@ export function pathFor(key: Key): string[] {
   return [...pathTo(running.current), nameOf(key)];
 }
 
+const names = new WeakMap<Site, readonly [version: number, names: Set<string>]>();
+
+/** Kept, so that reporting many missing beans stays linear. */
+function namesIn(site: Site): Set<string> {
+  if (names.get(site)?.[0] !== site.version)
+    names.set(site, [site.version, new Set(site.beans().map(({ key }) => key.name))]);
+  return names.get(site)![1];
+}
+
 function adviceOnMissing(site: Site, key: Key, qualifier: unknown): string {
   const name = nameOf(key);
   const qualifiers = site.findAll(key).map((bean) => bean.qualifier);
@@ -33,7 +42,7 @@ function adviceOnMissing(site: Site, key: Key, qualifier: unknown): string {
     if (qualifiers.length > 10) shown.push('...');
     return `${name} is registered with: ${shown.join(', ')}.${didYouMean(qualifier, qualifiers)}`;
   }
-  if (site.beans().some((bean) => bean.key !== key && bean.key.name === name)) {
+  if (namesIn(site).has(name)) {
     return `Another key is also named ${name}. Keys compare by identity: define it once, and import that one.`;
   }
   return `Register ${name} before it is needed, or ask for it with optional() or getOptional().`;
@@ -134,6 +143,13 @@ export function homeless(bean: Bean, context: Home | undefined): BeanbusError {
 export function refused(bean: Bean, home: Home | undefined, path = pathFor(bean.key)): BeanbusError {
   if (bean.site.closing) return containerClosed(bean.site.name, path);
   if (home?.ending) return contextEnded(home, path);
+  if (bean.site.family.rehearsal) {
+    return new InvalidArgumentError(
+      `${labelOf(bean)} is looked up while modules register, and validation makes no bean.`,
+      'Look it up in a factory or a handler instead.',
+      path,
+    );
+  }
   return new ContextNotActiveError(
     `${labelOf(bean)} cannot be made while its ${bean.scope} scope is ending.`,
     'Await the ending first. A hook that needs the bean should take it as a dep.',

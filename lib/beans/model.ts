@@ -2,6 +2,7 @@
 // lives in (Home) and the container that a bean belongs to (Site).
 import type { Ambient, Place, Port, Station } from '../bus/port.js';
 import type { Need } from '../core/dependencies.js';
+import type { BeanbusError } from '../core/errors.js';
 import type { Key } from '../core/keys.js';
 import type { Lifetime } from '../core/lifetime.js';
 import type { BeanInfo, Interceptor, Resolver } from './types.js';
@@ -194,6 +195,8 @@ export interface Family {
   readonly ambient: { current(): Home | undefined; readonly carries: boolean } & Ambient;
   /** Some bean uses another that may be younger than itself, so age alone cannot order an ending. */
   late: boolean;
+  /** Set while a module is being validated: the failures of its registrations so far. Nothing is then made. */
+  rehearsal: BeanbusError[] | undefined;
 }
 
 export interface Site extends Station {

@@ -43,6 +43,7 @@ export class Batch {
 
   /** Starts making the singletons and objects. */
   #start(): void {
+    if (this.#registry.family.rehearsal) return;
     for (const bean of this.#added) {
       if (isEager(bean) && !bean.doomed && !this.#replaced.has(bean)) obtain(bean, undefined, undefined, true);
     }

@@ -1,4 +1,5 @@
 import { running } from '../beans/cell.js';
+import { infoOf } from '../beans/info.js';
 import { Lookups, type LookupOptions } from '../beans/lookups.js';
 import type { Bean } from '../beans/model.js';
 import { resolve } from '../beans/resolve.js';
@@ -8,9 +9,10 @@ import { StreamsView } from '../bus/streams.js';
 import type { Events, Streams } from '../bus/types.js';
 import { aName, check, checkOptions, qualifierOf } from '../core/checks.js';
 import type { WithArgs } from '../core/dependencies.js';
-import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import type { ArgsOf, Class, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import { promised } from '../core/promises.js';
 import type { ContextOptions } from '../scopes/contexts.js';
+import { registerAnnotated } from './annotated.js';
 import * as changes from './changes.js';
 import { close, reset } from './closing.js';
 import { aContextScope, handleOf, openContext, type Context } from './context.js';
@@ -18,7 +20,7 @@ import { readObject, readRegistration } from './definition.js';
 import * as ending from './ending.js';
 import * as layers from './layers.js';
 import { load, unload } from './loading.js';
-import { createModule, type Blueprint, type Module } from './module.js';
+import type { Module } from './module.js';
 import * as readiness from './readiness.js';
 import { Registrar } from './registrar.js';
 import { Registry } from './registry.js';
@@ -38,6 +40,8 @@ import type {
 
 const containersByName = new Map<string, Container>();
 
+export let registryOf: (container: Container) => Registry;
+
 /** Holds beans, and the bus that they talk over. */
 export class Container extends Lookups {
   readonly #registry: Registry;
@@ -56,6 +60,10 @@ export class Container extends Lookups {
     this.#registrar = registrar;
     this.events = new EventsView(registry.family.events, port);
     this.streams = new StreamsView(registry.family.streams, port);
+  }
+
+  static {
+    registryOf = (container) => container.#registry;
   }
 
   /** The container of that name, made if need be. It is forgotten when it closes. */
@@ -108,6 +116,17 @@ export class Container extends Lookups {
   ): this {
     this.#registrar.register(readObject(key, value, options));
     return this;
+  }
+
+  /** Registers annotated classes together: all of them or, if one fails, none. */
+  register(...classes: Class[]): this {
+    registerAnnotated(this.#registrar, classes);
+    return this;
+  }
+
+  /** The visible beans as they stand now, in registration order. */
+  describe(): BeanInfo[] {
+    return this.#registry.listed().map((bean) => ({ ...infoOf(bean) }));
   }
 
   /** The bean. Throws `BeanNotReadyError` while it is pending. */
@@ -245,7 +264,7 @@ export class Container extends Lookups {
     return promised(() => layers.resetLayer(this.#registry));
   }
 
-  /** Waits for `allReady`, then fires `Startup` and waits for its handlers. */
+  /** Validates, waits for `allReady`, then fires `Startup` and waits for its handlers. */
   start(): Promise<void> {
     return start(this.#registry);
   }
@@ -303,16 +322,8 @@ export class Container extends Lookups {
   }
 }
 
-function around(registrar: Registrar): Container {
+export function around(registrar: Registrar): Container {
   return new Container(registrar as ContainerOptions);
-}
-
-/** What `defineModule` takes. */
-export type ModuleDefinition = Blueprint<Container>;
-
-/** Defines a group of registrations that come and go together. Nothing runs until it is loaded. */
-export function defineModule(definition: ModuleDefinition): Module {
-  return createModule(definition);
 }
 
 function rootRegistrar(options: ContainerOptions = {}): Registrar {

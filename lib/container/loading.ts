@@ -9,7 +9,7 @@ import { show } from '../core/keys.js';
 import { bounded, DONE, ignore } from '../core/promises.js';
 import { Batch } from './batch.js';
 import { scheduleDestroy } from './ending.js';
-import { checkModule, runRegister, type Module } from './module.js';
+import { checkModule, registerFailure, runRegister, type Module } from './module.js';
 import { allReady } from './readiness.js';
 import { Registrar } from './registrar.js';
 import type { Registry } from './registry.js';
@@ -102,7 +102,11 @@ async function register(load: Load, former: Promise<void> | undefined, makeView:
     await hold(inherited(registry, imported) ?? begin(registry, imported, makeView), load).registered;
   }
   registrar.checkOpen();
-  await registry.ambient.run(undefined, () => runRegister(module, makeView(registrar)));
+  try {
+    await registry.ambient.run(undefined, () => runRegister(module, makeView(registrar)));
+  } catch (error) {
+    if (!registry.family.rehearsal?.push(registerFailure(error, module))) throw error;
+  }
   load.complete = true;
 }
 
@@ -127,7 +131,7 @@ async function makeReady(load: Load): Promise<void> {
     beansOf(loads)
       .filter((bean) => !bean.site.departing.has(bean))
       .sort((a, b) => a.index - b.index);
-  await allReady(load.registrar.registry, undefined, own);
+  if (!load.registrar.registry.family.rehearsal) await allReady(load.registrar.registry, undefined, own);
   load.registrar.checkOpen();
   for (const { registrar } of loads) {
     registrar.batch?.commit();

@@ -1,5 +1,5 @@
 import { aFunction, aName, anArray, check, checkOptions, type Rules } from '../core/checks.js';
-import { InvalidArgumentError } from '../core/errors.js';
+import { BeanbusError, BeanCreationError, InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
 
 declare const brand: unique symbol;
@@ -30,12 +30,12 @@ export function createModule(blueprint: Blueprint<never>): Module {
   check(name, aName, 'The name of a module');
   check(register, aFunction, `register of module ${show(name)}`);
   Array.from(imports, (each, position) => checkModule(each, `imports[${position}] of module ${show(name)}`));
-  const module = Object.freeze({ name, imports: Object.freeze([...imports]) });
+  const module = { name, imports: Object.freeze([...imports]) };
   registers.set(module, register.bind(blueprint));
   return module as Module;
 }
 
-export function isModule(value: unknown): value is Module {
+function isModule(value: unknown): value is Module {
   return registers.has(value as object);
 }
 
@@ -49,4 +49,15 @@ export function checkModule(value: unknown, role: string): void {
 
 export function runRegister(module: Module, container: unknown): unknown {
   return registers.get(module)!(container as never);
+}
+
+/** What a `register` threw, as a problem for validation to list. */
+export function registerFailure(error: unknown, { name }: Module): BeanbusError {
+  if (error instanceof BeanbusError) return error;
+  return new BeanCreationError(
+    `Module ${show(name)} could not register: ${error instanceof Error ? error.message : show(error)}`,
+    'Fix that first, as its later registrations are missing.',
+    [],
+    { cause: error },
+  );
 }

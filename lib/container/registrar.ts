@@ -1,5 +1,6 @@
 import { createBean, isEager, labelOf, NONE } from '../beans/bean.js';
 import { duplicate } from '../beans/failures.js';
+import { hasLifecycle } from '../beans/lifecycle.js';
 import type { Bean, Owner } from '../beans/model.js';
 import type { Port } from '../bus/port.js';
 import { isWanted } from '../core/checks.js';
@@ -9,6 +10,12 @@ import type { Registration } from './definition.js';
 import { entryFor } from './interception.js';
 import type { Registry } from './registry.js';
 import { keysOf, type Table } from './table.js';
+
+/** An object that can be looked up without any of the user's code running. */
+function isInert({ recipe, source, traits, decorators, interceptors }: Bean): boolean {
+  const hooks = traits.postConstruct ?? traits.dispose ?? decorators[0] ?? interceptors[0];
+  return recipe === 'value' && !hooks && !hasLifecycle(source);
+}
 
 /** Adds registrations to a registry, on behalf of the container's user or of one module. */
 export class Registrar implements Owner {
@@ -52,6 +59,7 @@ export class Registrar implements Owner {
     const replaced = this.#displaced(registration, table);
     if (replaced === undefined) return undefined;
     registry.family.registered++;
+    if (registry.family.rehearsal && !isInert(bean)) bean.ending++;
     if (batch) batch.add(bean, replaced);
     else if (replaced.length > 0 || isEager(bean)) Batch.run(registry, (own) => own.add(bean, replaced));
     else registry.add(bean);
@@ -68,7 +76,11 @@ export class Registrar implements Owner {
       const holder = table.get(each, qualifier);
       if (!holder || holder.doomed) continue;
       if (policy === 'keep') return undefined;
-      if (policy === 'throw' || holder.traits.destroyable === false) throw duplicate(each, holder, policy !== 'throw');
+      if (policy === 'throw' || holder.traits.destroyable === false) {
+        const error = duplicate(each, holder, policy !== 'throw');
+        if (this.registry.family.rehearsal?.push(error)) return undefined;
+        throw error;
+      }
       replaced.add(holder);
     }
     return [...replaced];

@@ -72,6 +72,7 @@ export class Registry implements Site {
         events: new EventHub(),
         streams: new StreamHub(ambient),
         late: false,
+        rehearsal: undefined,
         registered: 0,
       };
     }
@@ -116,6 +117,11 @@ export class Registry implements Site {
     return inRegistrationOrder(
       candidates.filter((bean) => keysOf(bean).some((key) => this.find(key, bean.qualifier) === bean)),
     );
+  }
+
+  /** The visible beans that are not being destroyed. */
+  listed(): Bean[] {
+    return this.beans().filter((bean) => !bean.doomed);
   }
 
   /** Its own beans, the hidden and the departing included. */

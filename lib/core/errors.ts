@@ -22,7 +22,7 @@ export abstract class BeanbusError extends Error {
 
   constructor(what: string, fix: string, path: readonly string[] = [], options?: { cause?: unknown }) {
     const shown = path.length > 12 ? [...path.slice(0, 6), '...', ...path.slice(-5)] : path;
-    super(`${what}${path.length > 1 ? `\n  Needed by: ${shown.join(' -> ')}` : ''}\n  ${fix}`, options);
+    super(`${what}${path.length > 1 ? `\n  Needed by: ${shown.join(' -> ')}` : ''}${fix && `\n  ${fix}`}`, options);
     this.path = path;
   }
 }
@@ -90,6 +90,23 @@ export class ReadyTimeoutError extends BeanbusError {
   readonly code = 'READY_TIMEOUT';
   static {
     this.prototype.name = 'ReadyTimeoutError';
+  }
+}
+
+/** The wiring has problems. The message numbers them all. */
+export class ValidationError extends BeanbusError {
+  readonly code = 'VALIDATION_FAILED';
+  static {
+    this.prototype.name = 'ValidationError';
+  }
+
+  /** Each is the error that a look-up would give. */
+  readonly problems: readonly BeanbusError[];
+
+  constructor(problems: readonly BeanbusError[]) {
+    const list = problems.map(({ message }, i) => `\n\n${i + 1}) ${message.replaceAll('\n', '\n ')}`).join('');
+    super(`The wiring has ${problems.length} ${problems.length === 1 ? 'problem' : 'problems'}:${list}`, '');
+    this.problems = problems;
   }
 }
 

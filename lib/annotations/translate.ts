@@ -1,0 +1,111 @@
+// Turns an annotated class into ordinary registrations and subscriptions.
+import type { Bean } from '../beans/model.js';
+import type { Interceptor, Resolver } from '../beans/types.js';
+import { isVisitable, visit } from '../beans/visit.js';
+import { EventsView } from '../bus/events.js';
+import type { Batch } from '../container/batch.js';
+import { readRegistration, type Options } from '../container/definition.js';
+import type { Registrar } from '../container/registrar.js';
+import { check, having, isDeclaredClass } from '../core/checks.js';
+import { isForward, named, readDep } from '../core/dependencies.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { nameOf, type Class, type Key } from '../core/keys.js';
+import { Lifetime } from '../core/lifetime.js';
+import { callMember, factoryFor } from './instances.js';
+import { isStatic, membersOf, type Member } from './members.js';
+
+function roleOf(type: Class, { context, annotation }: Member): string {
+  return `@${annotation} on ${nameOf(type)}.${String(context.name)}`;
+}
+
+function forMethod(source: unknown, type: Class, member: Member): unknown {
+  if (typeof source === 'function' && !isDeclaredClass(source)) {
+    return (resolver: Resolver) => forMethod(source(resolver), type, member);
+  }
+  check(source, having('aroundInvoke'), `An interceptor of ${roleOf(type, member)}`);
+  const interceptor: Interceptor = {
+    aroundInvoke: (call, bean) =>
+      call.method === member.context.name ? (source as Interceptor).aroundInvoke!(call, bean) : call.proceed(),
+  };
+  return interceptor;
+}
+
+/** Those of the class, then those of its options, then those of single methods. */
+function interceptorsOf(type: Class, metadata: object, options: Options): unknown[] {
+  const members = membersOf('Intercepted', metadata);
+  return [
+    ...members.flatMap(({ context, interceptors }) => (context.kind === 'class' ? interceptors : [])),
+    ...(options.interceptors ?? []),
+    ...members.flatMap((member) =>
+      member.context.kind === 'class' ? [] : member.interceptors.map((each) => forMethod(each, type, member)),
+    ),
+  ];
+}
+
+function recipeOf(type: Class, metadata: object, options: Options): object {
+  const fields = membersOf('Inject', metadata);
+  const deps = options.deps ?? [];
+  // Read here too, so that an error names the field or position that the user wrote.
+  for (const field of fields) if (!isForward(field.dep)) readDep(field.dep, () => `The dep of ${roleOf(type, field)}`);
+  deps.forEach((dep, position) => isForward(dep) || readDep(dep, () => `deps[${position}] of ${nameOf(type)}`));
+  return {
+    ...options,
+    useFactory: factoryFor(type, metadata, fields),
+    deps: [...fields.map(({ dep }) => dep), ...deps],
+    interceptors: interceptorsOf(type, metadata, options),
+  };
+}
+
+function produce(type: Class, host: Bean, member: Member<'Produces'>, register: Register): void {
+  const { scope = 'dependent', deps = [], ...options } = member.options as Options & { scope?: string };
+  register(scope, member.key, {
+    ...options,
+    deps: isStatic(member) ? deps : [named(type, host.qualifier), ...deps],
+    useFactory: (...values: unknown[]) => callMember(member, isStatic(member) ? type : values.shift(), values),
+  });
+}
+
+function observe(type: Class, bean: Bean, member: Member<'Observes'>, events: EventsView): void {
+  const {
+    ifExists = false,
+    filter,
+    ...options
+  } = member.options as { ifExists?: boolean; filter?: (event: unknown) => boolean };
+  if (ifExists && (bean.keeping === 'dependent' || isStatic(member))) {
+    throw new InvalidArgumentError(
+      `${roleOf(type, member)} has ifExists, but there is no kept instance that it could ask about.`,
+      'Drop ifExists, or use it on an instance method of a bean that is not a dependent.',
+    );
+  }
+  if (isStatic(member)) {
+    events[member.kind](member.key, (event) => callMember(member, type, [event]), { ...options, filter });
+    return;
+  }
+  // Asked again on delivery, as a queued event can outlast the context.
+  const handler = (event: unknown): unknown =>
+    isVisitable(bean, ifExists) ? visit(bean, (instance) => callMember(member, instance, [event])) : undefined;
+  events[member.kind](member.key, handler, {
+    ...options,
+    filter: (event) => isVisitable(bean, ifExists) && (!filter || filter(event)),
+  });
+}
+
+type Register = (scope: string, key: Key, recipe: object) => Bean | undefined;
+
+export function translate(
+  type: Class,
+  metadata: object,
+  scope: string,
+  options: Options,
+  registrar: Registrar,
+  batch: Batch,
+): void {
+  const register: Register = (...args) => registrar.register(readRegistration(...args, undefined), batch);
+  const bean = register(scope, type, recipeOf(type, metadata, options));
+  if (!bean) return;
+  for (const member of membersOf('Produces', metadata)) produce(type, bean, member, register);
+  const { port, registry } = registrar;
+  const lifetimes = [(bean.lifetime = new Lifetime()), ...port.lifetimes];
+  const events = new EventsView(registry.family.events, { ...port, lifetimes });
+  for (const member of membersOf('Observes', metadata)) observe(type, bean, member, events);
+}

@@ -1,0 +1,80 @@
+// A module's graph as plain data, which is what the command prints and draws.
+import type { Bean } from '../beans/model.js';
+import { ValidationError } from '../core/errors.js';
+import { nameOf, show, type Key } from '../core/keys.js';
+import { hidesDeps, type Examination } from './validate.js';
+import type { Edge } from './wiring.js';
+
+export interface ChartNode {
+  readonly id: string;
+  readonly name: string;
+  /** As messages show it. */
+  readonly qualifier: string | undefined;
+  /** Unset for a bean that is asked for, but not registered. */
+  readonly scope: string | undefined;
+  readonly module: string | undefined;
+  readonly unchecked: boolean;
+  problem: boolean;
+}
+
+export interface ChartEdge {
+  readonly from: string;
+  readonly to: string;
+  readonly kind: 'direct' | 'all' | 'instance' | 'proxy' | 'dependsOn';
+  readonly optional: boolean;
+  readonly problem: boolean;
+}
+
+export interface Chart {
+  readonly nodes: readonly ChartNode[];
+  readonly edges: readonly ChartEdge[];
+  readonly problems: readonly { readonly code: string; readonly message: string; readonly path: readonly string[] }[];
+  /** The numbered list of the problems, if there are any. */
+  readonly report: string | undefined;
+}
+
+/** A module gives its chart under this symbol, so the command need not share a copy of the library with it. */
+export const CHART = Symbol.for('beanbus.chart');
+
+export function chartOf({ wiring, findings }: Examination): Chart {
+  const nodes: ChartNode[] = [];
+  const add = (key: Key, qualifier: unknown, bean?: Bean): ChartNode => {
+    const node = {
+      id: `n${nodes.length}`,
+      name: nameOf(key),
+      qualifier: qualifier === undefined ? undefined : show(qualifier),
+      scope: bean?.scope,
+      module: bean?.owner.module,
+      unchecked: bean !== undefined && hidesDeps(bean),
+      problem: false,
+    };
+    nodes.push(node);
+    return node;
+  };
+  const registered = new Map([...wiring.keys()].map((bean) => [bean, add(bean.key, bean.qualifier, bean)]));
+  const absent = new Map<Key, Map<unknown, ChartNode>>();
+  const target = ({ to, need: { key, qualifier } }: Edge): ChartNode => {
+    if (to) return registered.get(to)!;
+    const byQualifier = absent.get(key) ?? new Map<unknown, ChartNode>();
+    absent.set(key, byQualifier.set(qualifier, byQualifier.get(qualifier) ?? add(key, qualifier)));
+    return byQualifier.get(qualifier)!;
+  };
+
+  const faulty = new Set(findings.flatMap(({ edges }) => edges));
+  const edges = [...wiring.values()].flat().map((edge): ChartEdge => {
+    const { need, prerequisite } = edge;
+    return {
+      from: registered.get(edge.from)!.id,
+      to: target(edge).id,
+      kind: prerequisite ? 'dependsOn' : (need.via ?? (need.all ? 'all' : 'direct')),
+      optional: need.optional || need.optionalHandle,
+      problem: faulty.has(edge),
+    };
+  });
+  for (const edge of faulty) (edge.to ? registered.get(edge.from)! : target(edge)).problem = true;
+  for (const { bean } of findings) if (bean) registered.get(bean)!.problem = true;
+
+  const errors = findings.map(({ error }) => error);
+  const problems = errors.map(({ code, message, path }) => ({ code, message, path }));
+  return { nodes, edges, problems, report: errors.length > 0 ? new ValidationError(errors).message : undefined };
+}
