@@ -50,6 +50,7 @@ export function createBean(definition: Definition, site: Site, owner: Owner, ind
     links: NONE,
     linkedAt: -1,
     seen: undefined,
+    late: false,
     decorators: NONE,
     interceptors: NONE,
     chain: undefined,

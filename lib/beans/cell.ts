@@ -109,6 +109,11 @@ export function rememberCaptor(cell: Cell): void {
   if (captor) extrasOf(cell).captor = captor;
 }
 
+export function markLate({ bean, extras }: Cell): void {
+  bean.late = true;
+  if (extras?.captor) extras.captor.late = true;
+}
+
 /** The nearest context of a scope, from `context` outwards. */
 export function homeOf(scope: string, context: Home | undefined): Home | undefined {
   while (context !== undefined && context.scope !== scope) context = context.parent;

@@ -9,11 +9,16 @@ function byAge(a: Cell, b: Cell): number {
 
 /** Sorts cells so that each comes after those that it uses, and so must end before them. */
 export function sortByUse(cells: Cell[]): Cell[] {
-  if (cells.length < 2) return cells;
-  if (cells.some((cell, i) => i > 0 && byAge(cells[i - 1]!, cell) > 0)) cells.sort(byAge);
-  if (!cells[0]!.bean.site.family.late) return cells;
+  for (let i = 1; i < cells.length; i++) if (byAge(cells[i - 1]!, cells[i]!) > 0) cells.sort(byAge);
+  return cells.length > 1 && cells.some(reachesLate) ? sortByGraph(cells) : cells;
+}
 
-  // A handle can reach a younger bean. Age then decides only among beans that use each other.
+function reachesLate({ bean }: Cell): boolean {
+  return bean.late;
+}
+
+/** A handle can reach a younger bean. Age then decides only among beans that use each other. */
+function sortByGraph(cells: Cell[]): Cell[] {
   const ending = new Set(cells.map((cell) => cell.bean));
   const edges = (bean: Bean): Bean[] => usedBy(bean).filter((it) => ending.has(it) || it.keeping === 'dependent');
   const ranks = new Map<Bean, number>();

@@ -14,8 +14,11 @@ export function handOut(cell: Cell): unknown {
   const chain = chainOf(bean);
   const layers = cell.extras?.layers;
   if (layers !== undefined) buildOn(layers);
-  const value = chain.length === 0 ? cell.value : intercepted(cell, chain);
-  if (chain.some(hasAroundGet)) return aroundGet(cell, chain, value);
+  let { value } = cell;
+  if (chain.length > 0) {
+    value = intercepted(cell, chain);
+    if (chain.some(hasAroundGet)) return aroundGet(cell, chain, value);
+  }
   if (bean.cell === cell && layers === undefined && bean.chain !== undefined) {
     bean.warm = true;
     bean.value = value;

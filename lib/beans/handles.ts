@@ -5,7 +5,7 @@ import { InvalidArgumentError } from '../core/errors.js';
 import { isClass, isObject, label, nameOf, show } from '../core/keys.js';
 import { DONE, promised } from '../core/promises.js';
 import { targetsOf } from './bean.js';
-import { createCell, extrasOf, rememberCaptor } from './cell.js';
+import { createCell, extrasOf, markLate, rememberCaptor } from './cell.js';
 import { pathFor, unproxiable } from './failures.js';
 import { fetchWhenReady } from './fetch.js';
 import { callMethod, standIn } from './forwarding.js';
@@ -118,10 +118,10 @@ export function handleFor(site: Site, need: Need, holder: Cell): unknown {
   const bean = site.find(need.key, need.qualifier);
   if (need.optionalHandle && !need.all && !bean) return undefined;
   if (need.via === 'proxy' && bean?.keeping === 'dependent') throw unproxiable(bean, pathFor(need.key));
-  site.family.late = true;
   // Having extras keeps the holder's cell from being used for another instance.
   extrasOf(holder);
   rememberCaptor(holder);
+  markLate(holder);
   const from = { site, home: undefined, holder };
   return need.via === 'proxy' ? clientProxy(from, need) : new InstanceHandle(from, need);
 }

@@ -15,7 +15,7 @@ import {
   isPromise,
   wrap,
 } from './lifecycle.js';
-import { ENDED, FAILED, INITIALISING, PENDING, READY, type Cell } from './model.js';
+import { ENDED, FAILED, INITIALISING, PENDING, READY, type Bean, type Cell } from './model.js';
 import { endUnattended } from './teardown.js';
 import { notifyFailed, notifyReady } from './waiting.js';
 
@@ -29,7 +29,7 @@ export function perform<Input>(cell: Cell, stage: Stage<Input>, input: Input): v
   const outer = running.current;
   running.current = cell;
   try {
-    cell.bean.site.ambient.run(cell.context, () => stage(cell, input));
+    cell.bean.site.ambient.run(cell.context, stage, cell, input);
   } catch (error) {
     throw fail(cell, error);
   } finally {
@@ -117,23 +117,31 @@ function complete(cell: Cell): void {
   for (const decorator of cell.extras?.lateDecorators ?? []) wrap(cell, decorate(bean, decorator, cell.value));
   if (bean.layer !== undefined) buildOn([bean.layer], cell);
   if (bean.keeping === 'dependent') releaseDependent(cell);
-  cell.state = READY;
-  cell.order = ++becameReady;
-  cell.parent = undefined;
+  else if (bean.keeping === 'scoped') bean.plain = bean.recipe === 'class' && hasNoHooks(bean);
+  markReady(cell);
   if (cell.extras === undefined) return;
   if (cell.extras.cancellation) cell.extras.cancellation.finish();
   else notifyReady(cell);
 }
 
+export function markReady(cell: Cell): void {
+  cell.state = READY;
+  cell.order = ++becameReady;
+  cell.parent = undefined;
+}
+
+/** Whether the registration adds no step to a construction or a look-up. */
+function hasNoHooks({ chain, decorators, traits, layer }: Bean): boolean {
+  return chain?.length === 0 && decorators.length === 0 && !(traits.postConstruct || traits.dependsOn || layer);
+}
+
 /** Leaves a finished dependent to its owner or its caller, and learns whether the next one can do without a record. */
 function releaseDependent(cell: Cell): void {
   const { bean, extras } = cell;
-  const { postConstruct, dispose, dependsOn } = bean.traits;
   const plain =
     (bean.recipe === 'class' || bean.recipe === 'factory') &&
-    bean.chain?.length === 0 &&
-    bean.decorators.length + bean.ending === 0 &&
-    !(postConstruct || dispose || dependsOn || bean.layer || extras?.suspended || hasLifecycle(cell.value));
+    hasNoHooks(bean) &&
+    !(bean.ending > 0 || bean.traits.dispose || extras?.suspended || hasLifecycle(cell.value));
   bean.plain = plain;
   bean.spare = plain ? createCell(bean, undefined, undefined, 0) : undefined;
   if (!extras?.suspended) {

@@ -25,6 +25,10 @@ export function hasLifecycle(value: unknown): boolean {
   );
 }
 
+export function hasPostConstruct(instance: Living): boolean {
+  return instance.onPostConstruct !== undefined;
+}
+
 /** A native promise, of this realm or another. Any other object with a `then` is an ordinary value. */
 export function isPromise(value: unknown): value is Promise<unknown> {
   return (

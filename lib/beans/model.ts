@@ -35,7 +35,7 @@ export interface Bean {
   value: unknown;
   /** For a dependent that needs no record of its instances: a cell to construct with. Taken while in use. */
   spare: Cell | undefined;
-  /** Whether `spare` may be put back. */
+  /** Whether a dependent or scoped bean has been found to need none of the optional steps of a construction. */
   plain: boolean;
 
   readonly key: Key;
@@ -59,6 +59,8 @@ export interface Bean {
   linkedAt: number;
   /** The beans that it has used, other than through its present links. */
   seen: Set<Bean> | undefined;
+  /** It, or a dependent that it holds, may use a bean younger than itself, so age alone cannot order their ending. */
+  late: boolean;
 
   decorators: readonly ((instance: unknown) => unknown)[];
   interceptors: readonly InterceptorEntry[];
@@ -193,8 +195,6 @@ export interface Home extends Place {
 /** What a container shares with its children. */
 export interface Family {
   readonly ambient: { current(): Home | undefined; readonly carries: boolean } & Ambient;
-  /** Some bean uses another that may be younger than itself, so age alone cannot order an ending. */
-  late: boolean;
   /** Set while a module is being validated: the failures of its registrations so far. Nothing is then made. */
   rehearsal: BeanbusError[] | undefined;
 }

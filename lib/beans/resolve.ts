@@ -1,7 +1,7 @@
 // Finds a bean's instance, or starts making it: the first half of the one construction pipeline.
 import type { Need } from '../core/dependencies.js';
 import { chainOf, link, NONE, prerequisitesOf, see } from './bean.js';
-import { createCell, extrasOf, homeOf, isLive, isSettled, publish, running } from './cell.js';
+import { createCell, extrasOf, homeOf, isLive, isSettled, markLate, publish, running } from './cell.js';
 import {
   alreadyProvided,
   circular,
@@ -15,8 +15,8 @@ import {
   tooDeep,
 } from './failures.js';
 import { handOut } from './hand-out.js';
-import { fail, perform, receive, suspend, type Stage } from './initialise.js';
-import { hasLifecycle, isPromise } from './lifecycle.js';
+import { fail, markReady, perform, receive, suspend, type Stage } from './initialise.js';
+import { hasLifecycle, hasPostConstruct, isPromise } from './lifecycle.js';
 import { CONSTRUCTING, PENDING, READY, type Bean, type Cell, type Home, type Site } from './model.js';
 import { discard } from './teardown.js';
 import { addTargets, checkNotWaitingForCaller, notReady, waitFor, type Targets } from './waiting.js';
@@ -29,7 +29,10 @@ type Factory = (...args: unknown[]) => unknown;
 export function resolve(bean: Bean, context: Home | undefined, args?: Args): unknown {
   if (bean.warm) return bean.value;
   const { spare } = bean;
-  if (spare !== undefined && args === undefined) return makePlain(bean, spare, context);
+  if (args === undefined) {
+    if (spare !== undefined) return makePlain(bean, spare, context);
+    if (bean.plain && context !== undefined && bean.keeping === 'scoped') return resolvePlainScoped(bean, context);
+  }
   return take(obtain(bean, context, args, false));
 }
 
@@ -122,13 +125,39 @@ function makePlain(bean: Bean, cell: Cell, context: Home | undefined): unknown {
     throw fail(cell, error);
   }
   running.current = parent;
-  if (cell.extras !== undefined || (bean.recipe !== 'class' && (hasLifecycle(made) || isPromise(made)))) {
-    perform(cell, receive, made);
-    return take(cell);
-  }
+  if (cell.extras !== undefined || (bean.recipe !== 'class' && (hasLifecycle(made) || isPromise(made)))) return finishSlowly(cell, made);
   cell.parent = cell.context = undefined;
   if (bean.plain) bean.spare = cell;
   return made;
+}
+
+/** The pipeline for a scoped class with no interceptors, decorators or post-construct hooks. */
+function resolvePlainScoped(bean: Bean, context: Home): unknown {
+  const home = homeFor(bean, context);
+  const found = home.find(bean);
+  if (found !== undefined && found.state === READY && found.extras === undefined) return found.value;
+  if (found !== undefined || home !== context) return take(obtain(bean, context, undefined, false));
+  const parent = running.current;
+  const cell = (running.current = admit(bean, home));
+  let made;
+  try {
+    made = construct(cell);
+  } catch (error) {
+    running.current = parent;
+    throw fail(cell, error);
+  }
+  running.current = parent;
+  if (cell.extras !== undefined || !bean.plain || hasPostConstruct(made as object)) return finishSlowly(cell, made);
+  cell.value = made;
+  cell.managed = true;
+  markReady(cell);
+  return made;
+}
+
+function finishSlowly(cell: Cell, made: unknown): unknown {
+  perform(cell, receive, made);
+  if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+  return take(cell);
 }
 
 function constructNow(cell: Cell): void {
@@ -227,7 +256,7 @@ export function noteUse(bean: Bean): void {
   const user = running.current;
   if (user === undefined) return;
   see(user.bean, bean);
-  if (user.state >= READY) bean.site.family.late = true;
+  if (user.state >= READY) markLate(user);
 }
 
 /** The beans that meet a need. A missing one is an error unless the need allows it. */

@@ -39,8 +39,9 @@ export class Teardown {
   /** Has the cells end, consumers first, ahead of all that was scheduled before. */
   end(cells: Cell[]): this {
     // Cancelling can run the user's abort listeners, so the order is settled first.
-    for (const cell of sortByUse(cells)) this.#stack.push(cell);
-    for (const cell of cells) if (cell.state < READY) this.#cancel(cell);
+    sortByUse(cells);
+    for (let i = 0; i < cells.length; i++) this.#stack.push(cells[i]!);
+    for (let i = 0; i < cells.length; i++) if (cells[i]!.state < READY) this.#cancel(cells[i]!);
     return this;
   }
 
@@ -93,15 +94,19 @@ export class Teardown {
     (this.#constructions ??= new Map()).set(cell, settled);
   }
 
-  #endCell(cell: Cell): ReturnType<Step> {
-    if (cell.state < READY) {
-      if (!this.#constructions?.has(cell)) this.#cancel(cell);
-      this.schedule(() => (cell.state < READY ? undefined : this.#endCell(cell)));
-      return this.#constructions!.get(cell);
-    }
-    if (cell.state === ENDED) return undefined;
+  /** Waits for a cell that is still being made, or that another ending has begun with. */
+  #awaitCell(cell: Cell): ReturnType<Step> {
     if (cell.state === ENDING) return new Promise<void>((resolve) => (extrasOf(cell).onEnded ??= []).push(resolve));
+    if (!this.#constructions?.has(cell)) this.#cancel(cell);
+    this.schedule(() => (cell.state < READY ? undefined : this.#endCell(cell)));
+    return this.#constructions!.get(cell);
+  }
 
+  // The methods that every ending passes through make no closures, whose variables would be allocated on each call.
+  #endCell(cell: Cell): ReturnType<Step> {
+    if (cell.state === ENDED) return undefined;
+    if (cell.state < READY || cell.state === ENDING) return this.#awaitCell(cell);
+    const { bean } = cell;
     const failed = cell.state === FAILED;
     if (isLive(cell)) withdraw(cell);
     cell.state = ENDING;
@@ -109,8 +114,8 @@ export class Teardown {
       if (cell.extras.waiters?.size) notifyFailed(cell, interrupted(cell));
       silence(cell);
     }
-    if (cell.value === UNMADE) return this.#endOwned(cell);
-    const chain = failed ? NONE : this.#chainFor(cell);
+    if (cell.value === UNMADE) return this.#finish(cell);
+    const chain = failed ? NONE : (bean.chain ?? this.#chainFor(cell));
     // An instance that never became ready is only released.
     return this.#runHooks(cell, chain, failed ? 1 : 0);
   }
@@ -129,25 +134,36 @@ export class Teardown {
   }
 
   #runHooks(cell: Cell, chain: readonly Interceptor[], first: number): ReturnType<Step> {
-    const { site } = cell.bean;
-    const destroyed = this.#isDestroyed(cell);
-    for (let position = first; position < chain.length + 2; position++) {
+    const { ambient } = cell.bean.site;
+    const last = chain.length + 1;
+    for (let position = first; position <= last; position++) {
       try {
-        const result = site.ambient.run(cell.context, () => runHook(cell, chain, position, destroyed));
-        if (!isThenable(result)) continue;
-        if (cell.bean.keeping === 'dependent') enlist(cell);
-        this.schedule(() => this.#runHooks(cell, chain, position + 1));
-        return bounded(result, site, () => `${hookName(chain, position, destroyed)} of ${labelOf(cell.bean)}`);
+        const result =
+          position < chain.length
+            ? ambient.run(cell.context, this.#isDestroyed(cell) ? aroundDestroy : aroundDispose, cell, chain[position])
+            : ambient.run(cell.context, position < last ? preDestroy : release, cell);
+        if (result !== undefined && isThenable(result)) return this.#awaitHook(result, cell, chain, position);
       } catch (error) {
         this.fail(error);
       }
     }
-    return this.#endOwned(cell);
+    return this.#finish(cell);
   }
 
-  #endOwned(cell: Cell): void {
+  #awaitHook(result: PromiseLike<unknown>, cell: Cell, chain: readonly Interceptor[], position: number): Promise<void> {
+    const around = this.#isDestroyed(cell) ? 'aroundDestroy' : 'aroundDispose';
+    const name = ['onPreDestroy', 'The release'][position - chain.length] ?? around;
+    if (cell.bean.keeping === 'dependent') enlist(cell);
+    this.schedule(() => this.#runHooks(cell, chain, position + 1));
+    return bounded(result, cell.bean.site, () => `${name} of ${labelOf(cell.bean)}`);
+  }
+
+  #finish(cell: Cell): void {
     const owned = cell.extras?.owned;
-    if (owned === undefined) return finish(cell);
+    return owned === undefined ? finish(cell) : this.#endOwned(cell, owned);
+  }
+
+  #endOwned(cell: Cell, owned: readonly Cell[]): void {
     this.schedule(() => finish(cell));
     for (const each of owned) {
       extrasOf(each).destroyed = this.#isDestroyed(cell);
@@ -156,21 +172,23 @@ export class Teardown {
   }
 }
 
-/** The hooks by position: each interceptor's, then `onPreDestroy`, then release. */
-function runHook(cell: Cell, chain: readonly Interceptor[], position: number, destroyed: boolean): unknown {
-  const { bean, value } = cell;
-  if (position < chain.length) {
-    return chain[position]![destroyed ? 'aroundDestroy' : 'aroundDispose']?.(value, infoOf(bean));
-  }
-  if (position === chain.length) return callOutermost(cell, callPreDestroy);
-  const { dispose } = bean.traits;
-  if (dispose !== undefined) return dispose(value);
-  return bean.recipe === 'value' || bean.recipe === 'provided' ? undefined : callOutermost(cell, callDisposer);
+function aroundDestroy({ value, bean }: Cell, interceptor: Interceptor): unknown {
+  return interceptor.aroundDestroy?.(value, infoOf(bean));
 }
 
-function hookName(chain: readonly Interceptor[], position: number, destroyed: boolean): string {
-  if (position < chain.length) return destroyed ? 'aroundDestroy' : 'aroundDispose';
-  return position === chain.length ? 'onPreDestroy' : 'The release';
+function aroundDispose({ value, bean }: Cell, interceptor: Interceptor): unknown {
+  return interceptor.aroundDispose?.(value, infoOf(bean));
+}
+
+function preDestroy(cell: Cell): unknown {
+  return callOutermost(cell, callPreDestroy);
+}
+
+function release(cell: Cell): unknown {
+  const { traits, recipe } = cell.bean;
+  const { dispose } = traits;
+  if (dispose !== undefined) return dispose(cell.value);
+  return recipe === 'value' || recipe === 'provided' ? undefined : callOutermost(cell, callDisposer);
 }
 
 function finish(cell: Cell): void {

@@ -13,8 +13,8 @@ export interface Place {
 /** How the bus learns and sets the current context. */
 export interface Ambient {
   current(): Place | undefined;
-  /** Runs `work`, and whatever it starts, in `place`. */
-  run<T>(place: Place | undefined, work: () => T): T;
+  /** Runs `work`, and whatever it starts, in `place`. Passing it arguments saves a closure. */
+  run<T, A, B>(place: Place | undefined, work: (a: A, b: B) => T, a?: A, b?: B): T;
   /** Runs `work` in `place`, but whatever it starts in `afterwards`. */
   runBriefly(place: Place | undefined, afterwards: Place | undefined, work: () => void): void;
 }

@@ -1,7 +1,8 @@
 import { keepingOf, labelOf } from '../beans/bean.js';
+import { running } from '../beans/cell.js';
 import { contextEnded } from '../beans/failures.js';
-import { Lookups } from '../beans/lookups.js';
-import { provide } from '../beans/resolve.js';
+import { Lookups, type LookupOptions } from '../beans/lookups.js';
+import { provide, resolve } from '../beans/resolve.js';
 import {
   aDuration,
   aFunction,
@@ -13,8 +14,9 @@ import {
   type Rules,
 } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
+import type { WithArgs } from '../core/dependencies.js';
 import { containerClosed, InvalidArgumentError } from '../core/errors.js';
-import type { Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import type { ContextOptions } from '../scopes/contexts.js';
 import type { Store } from '../scopes/store.js';
 import { requireBean } from './changes.js';
@@ -46,6 +48,18 @@ export class Context extends Lookups {
   /** What `findContext` knows it by. */
   get id(): unknown {
     return this.#store.id;
+  }
+
+  /** The bean. Throws `BeanNotReadyError` while it is pending. */
+  override get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
+  override get(key: Key, options?: LookupOptions): unknown {
+    const registry = this.#registry;
+    const store = this.#store;
+    const bean = registry.index.get(key);
+    if (bean === undefined || options !== undefined || running.current !== undefined || store.ended) {
+      return super.get(key, options as never);
+    }
+    return bean.warm ? bean.value : registry.ambient.run(store, resolve, bean, store);
   }
 
   /** Opens a context within this one. */

@@ -88,7 +88,7 @@ export function assembleChain(bean: Bean, common: readonly CommonInterceptor[]):
     if (entry.maker) {
       if (!entry.interceptor) resolve(entry.maker, undefined);
       see(bean, entry.maker);
-      if (bean.live > 0) bean.site.family.late = true;
+      if (bean.live > 0) bean.late = true;
     }
     return entry.interceptor!;
   });

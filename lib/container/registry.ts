@@ -71,7 +71,6 @@ export class Registry implements Site {
         contexts,
         events: new EventHub(),
         streams: new StreamHub(ambient),
-        late: false,
         rehearsal: undefined,
         registered: 0,
       };

@@ -34,8 +34,8 @@ export function having(...methods: string[]): Rule {
 }
 
 /** Throws unless `value` meets the rule. `role` names it, such as "The handler of events.subscribe". */
-export function check(value: unknown, [expected, holds]: Rule, role: string): void {
-  if (!holds(value)) throw new InvalidArgumentError(`${role} cannot be ${show(value)}.`, `Pass ${expected}.`);
+export function check(value: unknown, rule: Rule, role: string): void {
+  if (!rule[1](value)) throw new InvalidArgumentError(`${role} cannot be ${show(value)}.`, `Pass ${rule[0]}.`);
 }
 
 /** What a message is about. A function puts off the work of naming it until something is wrong. */

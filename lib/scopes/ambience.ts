@@ -8,6 +8,11 @@ export interface ContextStorage {
   getStore(): unknown;
 }
 
+/** Apart from `run`, which would otherwise allocate this closure's variables on every call. */
+function runStored<T, A, B>(storage: ContextStorage, context: unknown, work: (a: A, b: B) => T, a: A, b: B): T {
+  return storage.run(context, () => work(a, b));
+}
+
 /** Knows which context is current. */
 export class Ambience implements Ambient {
   readonly carries: boolean;
@@ -32,12 +37,15 @@ export class Ambience implements Ambient {
     return stored instanceof Store && stored.realm.ambient === this ? stored : undefined;
   }
 
-  run<T>(context: Home | undefined, work: () => T): T {
+  run<T, A, B>(context: Home | undefined, work: (a: A, b: B) => T, a?: A, b?: B): T {
     const storage = this.#storage;
     const outer = this.#pinned;
+    if (storage === undefined ? outer === context : outer === undefined && storage.getStore() === context) {
+      return work(a as A, b as B);
+    }
     this.#pinned = storage === undefined ? context : undefined;
     try {
-      return storage === undefined || storage.getStore() === context ? work() : storage.run(context, work);
+      return storage === undefined ? work(a as A, b as B) : runStored(storage, context, work, a as A, b as B);
     } finally {
       this.#pinned = outer;
     }
@@ -45,8 +53,13 @@ export class Ambience implements Ambient {
 
   runBriefly(context: Home | undefined, afterwards: Home | undefined, work: () => void): void {
     this.run(afterwards, () => {
+      const outer = this.#pinned;
       this.#pinned = context;
-      work();
+      try {
+        work();
+      } finally {
+        this.#pinned = outer;
+      }
     });
   }
 }

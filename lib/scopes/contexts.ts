@@ -20,6 +20,10 @@ export interface ContextOptions {
 
 const NO_OPTIONS: ContextOptions = {};
 
+function run(teardown: Teardown): Promise<void> {
+  return teardown.run();
+}
+
 /** Opens, finds and ends the contexts of a container and its children. */
 export class Contexts implements Realm {
   readonly ambient: Ambience;
@@ -94,17 +98,18 @@ export class Contexts implements Realm {
 
   destroy(store: Store): Promise<void> {
     if (store.ended) return DONE;
-    const stores = [store];
-    for (const each of stores) {
-      each.phase = CLOSING;
-      each.ending++;
-      this.#unlist(each);
-      if (each.nested !== undefined) for (const nested of each.nested) stores.push(nested);
-    }
-    const teardown = new Teardown(true);
-    // What is scheduled last runs first, so nested contexts end before those around them.
-    for (const each of stores) teardown.schedule(() => this.#close(each)).end(each.cells());
-    return teardown.run();
+    // Entering the context once spares each of its hooks from doing so.
+    return this.ambient.run(store, run, this.#scheduleDestroy(store, new Teardown(true)));
+  }
+
+  /** What is scheduled last runs first, so nested contexts end before those around them. */
+  #scheduleDestroy(store: Store, teardown: Teardown): Teardown {
+    store.phase = CLOSING;
+    store.ending++;
+    this.#unlist(store);
+    teardown.schedule(() => this.#close(store)).end(store.cells());
+    if (store.nested !== undefined) for (const nested of store.nested) this.#scheduleDestroy(nested, teardown);
+    return teardown;
   }
 
   /** Never waits for a nested context, whose own work may be what is calling. */

@@ -85,8 +85,10 @@ export class Store implements Home {
 
   /** Its cells, those already ending included, oldest first. */
   cells(): Cell[] {
-    const cells = [];
-    for (let cell = this.#newest; cell !== undefined; cell = cell.sibling) cells.push(cell);
-    return cells.reverse();
+    let count = 0;
+    for (let cell = this.#newest; cell !== undefined; cell = cell.sibling) count++;
+    const cells = Array<Cell>(count);
+    for (let cell = this.#newest; cell !== undefined; cell = cell.sibling) cells[--count] = cell;
+    return cells;
   }
 }

@@ -1,0 +1,4 @@
+import { EventEmitter } from 'node:events';
+import { adapt } from './emitter.js';
+
+export const { create, keyFor, subscribe, fire } = adapt(EventEmitter);
