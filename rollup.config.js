@@ -2,11 +2,18 @@
 // cannot treat as a constant, which made opening and ending a context a quarter slower across separate modules.
 import { readdirSync, rmSync } from 'node:fs';
 
-const integrations = readdirSync('lib/integrations').map((name) => `integrations/${name}/${name === 'cli' ? 'main' : 'index'}`);
+const integrations = readdirSync('lib/integrations').map(
+  (name) => `integrations/${name}/${name === 'cli' ? 'main' : 'index'}`,
+);
 
 export default {
   input: Object.fromEntries(['index', ...integrations].map((entry) => [entry, `.build/${entry}.js`])),
   external: (id) => /^[a-z@]/i.test(id) && !/^[a-z]:[\\/]/i.test(id),
-  output: { dir: 'dist', chunkFileNames: 'shared/[name].js', minifyInternalExports: false, hoistTransitiveImports: false },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'shared/[name].js',
+    minifyInternalExports: false,
+    hoistTransitiveImports: false,
+  },
   plugins: [{ name: 'tidy', closeBundle: () => rmSync('.build', { recursive: true }) }],
 };

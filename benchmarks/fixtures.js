@@ -6,7 +6,9 @@ export const tally = { released: 0, heard: 0 };
 let compiled = 0;
 
 export function compile(source, scope = {}) {
-  const make = runInThisContext(`(${Object.keys(scope).join()}) => ${source}`, { filename: `generated-${compiled++}.js` });
+  const make = runInThisContext(`(${Object.keys(scope).join()}) => ${source}`, {
+    filename: `generated-${compiled++}.js`,
+  });
   return make(...Object.values(scope));
 }
 
@@ -16,7 +18,9 @@ export function bean(life, ...deps) {
   const parameters = deps.map((dep) => dep.name);
   const fields = parameters.map((each) => `this.${each} = ${each};`).join('');
   const release = life === 'scoped' ? 'dispose() { tally.released++; } [Symbol.dispose]() { tally.released++; }' : '';
-  const type = compile(`class ${name} { constructor(${parameters.join()}) { this.id = 1; ${fields} } ${release} }`, { tally });
+  const type = compile(`class ${name} { constructor(${parameters.join()}) { this.id = 1; ${fields} } ${release} }`, {
+    tally,
+  });
   return { name, life, deps, type };
 }
 
@@ -32,7 +36,11 @@ export function factory({ type, deps }, parameters, access, keys = []) {
 export function tree() {
   const shared = [bean('shared'), bean('shared')];
   const leaves = [bean('dependent', shared[0]), bean('dependent', shared[1]), bean('dependent'), bean('dependent')];
-  const branches = [bean('dependent', leaves[0], leaves[1]), bean('dependent', leaves[2], shared[0]), bean('dependent', leaves[3])];
+  const branches = [
+    bean('dependent', leaves[0], leaves[1]),
+    bean('dependent', leaves[2], shared[0]),
+    bean('dependent', leaves[3]),
+  ];
   return [...shared, ...leaves, ...branches, bean('dependent', ...branches)];
 }
 

@@ -8,7 +8,10 @@ export function prepare(beans) {
     const container = root.createChildContainer();
     beans.forEach(({ type, life }, i) => {
       if (life === 'scoped') container.register(type, { useClass: type }, { lifecycle: Lifecycle.ContainerScoped });
-      else container.register(type, { useFactory: life === 'shared' ? instanceCachingFactory(factories[i]) : factories[i] });
+      else
+        container.register(type, {
+          useFactory: life === 'shared' ? instanceCachingFactory(factories[i]) : factories[i],
+        });
     });
     return container;
   };

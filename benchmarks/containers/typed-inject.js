@@ -4,7 +4,11 @@ let perScope;
 
 function provide(injector, beans) {
   for (const bean of beans) {
-    injector = injector.provideClass(keyOf(bean), bean.type, bean.life === 'dependent' ? Scope.Transient : Scope.Singleton);
+    injector = injector.provideClass(
+      keyOf(bean),
+      bean.type,
+      bean.life === 'dependent' ? Scope.Transient : Scope.Singleton,
+    );
   }
   return injector;
 }

@@ -5,11 +5,13 @@ import { buildSync } from 'esbuild';
 import { figure, median, printTable } from '../timing.js';
 
 const cwd = fileURLToPath(new URL('..', import.meta.url));
-const evaluate = (script) => Number(execFileSync(process.execPath, ['--expose-gc', '--input-type=module', '-e', script], { cwd }));
+const evaluate = (script) =>
+  Number(execFileSync(process.execPath, ['--expose-gc', '--input-type=module', '-e', script], { cwd }));
 
 function bundle(contents) {
   const options = { bundle: true, minify: true, format: 'esm', platform: 'browser', target: 'es2022', write: false };
-  return gzipSync(buildSync({ ...options, stdin: { contents, resolveDir: cwd } }).outputFiles[0].contents, { level: 9 }).length;
+  return gzipSync(buildSync({ ...options, stdin: { contents, resolveDir: cwd } }).outputFiles[0].contents, { level: 9 })
+    .length;
 }
 
 const session = (name) =>
@@ -26,20 +28,44 @@ const session = (name) =>
     console.log(Math.round((used() - before) / sessions.length));`);
 
 const importing = (specifier) =>
-  median(Array.from({ length: 7 }, () => evaluate(`const t = performance.now(); await import('${specifier}'); console.log(performance.now() - t)`)));
+  median(
+    Array.from({ length: 7 }, () =>
+      evaluate(`const t = performance.now(); await import('${specifier}'); console.log(performance.now() - t)`),
+    ),
+  );
 
-const against = (value, target) => [target.toLocaleString('en'), value.toLocaleString('en') + (value > target ? ', **missed**' : '')];
+const against = (value, target) => [
+  target.toLocaleString('en'),
+  value.toLocaleString('en') + (value > target ? ', **missed**' : ''),
+];
 
 printTable(
   ['Size', 'Target', 'beanbus', 'Peer'],
   [
-    ['Heap of a live session with 3 beans, bytes', ...against(session('beanbus'), 800), `inferdi ${session('inferdi')}`],
+    [
+      'Heap of a live session with 3 beans, bytes',
+      ...against(session('beanbus'), 800),
+      `inferdi ${session('inferdi')}`,
+    ],
     [
       'Browser bundle of container and bus with RxJS, gzipped bytes',
       ...against(bundle("export { Container, token, inject } from '../dist/index.js'"), 16_000),
       `inversify ${bundle("export { Container, inject, injectable } from 'inversify'").toLocaleString('en')}`,
     ],
-    ['The same with every export', '', bundle("export * from '../dist/index.js'").toLocaleString('en'), ''],
-    ['Import in Node, ms', '', figure(importing('../dist/index.js')), `RxJS alone ${figure(importing('rxjs'))}, inversify ${figure(importing('inversify'))}`],
+    [
+      'RxJS within that',
+      '',
+      bundle(
+        "export { defer, from, mergeMap, Observable, retry, Subject, Subscription, takeUntil } from 'rxjs'",
+      ).toLocaleString('en'),
+      '',
+    ],
+    ['The bundle with every export', '', bundle("export * from '../dist/index.js'").toLocaleString('en'), ''],
+    [
+      'Import in Node, ms',
+      '',
+      figure(importing('../dist/index.js')),
+      `RxJS alone ${figure(importing('rxjs'))}, inversify ${figure(importing('inversify'))}`,
+    ],
   ],
 );

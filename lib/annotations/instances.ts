@@ -1,13 +1,12 @@
 // Makes an instance of an annotated class: its injected fields, and the way to its annotated methods.
-import { combine } from '../core/errors.js';
-import type { Class } from '../core/keys.js';
+import { combine, InvalidArgumentError } from '../core/errors.js';
 import { isThenable } from '../core/promises.js';
 import { isStatic, membersOf, type Member } from './members.js';
 
 type Method = (...args: unknown[]) => unknown;
 
 interface Making {
-  readonly type: Class;
+  readonly type: Function;
   readonly fields: Map<Member, unknown>;
   readonly prepare: (instance: object) => void;
 }
@@ -32,7 +31,11 @@ export function callMember(member: Member, instance: unknown, args: unknown[]): 
   const context = member.context as ClassMethodDecoratorContext<unknown, Method>;
   const target: unknown =
     context.private && !isStatic(member) ? (Reflect.get(instance as object, SELF) ?? instance) : instance;
-  return context.access.get(target).apply(target, args);
+  if (context.access.has(target)) return context.access.get(target).apply(target, args);
+  throw new InvalidArgumentError(
+    `A decorator or interceptor has wrapped the bean in something that lacks its annotated method ${String(context.name)}.`,
+    'Give the wrapper that method, or make it a Proxy.',
+  );
 }
 
 /** Runs the steps in turn, synchronously until one gives a promise. With `errors`, a failure stops none of them. */
@@ -74,7 +77,7 @@ function install(instance: object, name: 'onPostConstruct' | 'onPreDestroy', mem
 }
 
 /** The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's. */
-export function factoryFor(type: Class, metadata: object, fields: readonly Member[]): Method {
+export function factoryFor(type: Function, metadata: object, fields: readonly Member[]): Method {
   const starting = membersOf('PostConstruct', metadata);
   const ending = membersOf('PreDestroy', metadata).reverse();
   const called = [...membersOf('Observes', metadata), ...membersOf('Produces', metadata)];

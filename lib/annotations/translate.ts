@@ -56,9 +56,9 @@ function recipeOf(type: Class, metadata: object, options: Options): object {
   };
 }
 
-function produce(type: Class, host: Bean, member: Member<'Produces'>, register: Register): void {
+function produce(type: Class, host: Bean, member: Member<'Produces'>, register: Register): Bean | undefined {
   const { scope = 'dependent', deps = [], ...options } = member.options as Options & { scope?: string };
-  register(scope, member.key, {
+  return register(scope, member.key, {
     ...options,
     deps: isStatic(member) ? deps : [named(type, host.qualifier), ...deps],
     useFactory: (...values: unknown[]) => callMember(member, isStatic(member) ? type : values.shift(), values),
@@ -81,12 +81,12 @@ function observe(type: Class, bean: Bean, member: Member<'Observes'>, events: Ev
     events[member.kind](member.key, (event) => callMember(member, type, [event]), { ...options, filter });
     return;
   }
-  // Asked again on delivery, as a queued event can outlast the context.
+  const { ambient } = bean.site.family;
   const handler = (event: unknown): unknown =>
-    isVisitable(bean, ifExists) ? visit(bean, (instance) => callMember(member, instance, [event])) : undefined;
+    visit(bean, ambient.current(), ifExists, (instance) => callMember(member, instance, [event]));
   events[member.kind](member.key, handler, {
     ...options,
-    filter: (event) => isVisitable(bean, ifExists) && (!filter || filter(event)),
+    filter: (event) => isVisitable(bean, ambient.current(), ifExists) && (!filter || filter(event)),
   });
 }
 
@@ -103,7 +103,8 @@ export function translate(
   const register: Register = (...args) => registrar.register(readRegistration(...args, undefined), batch);
   const bean = register(scope, type, recipeOf(type, metadata, options));
   if (!bean) return;
-  for (const member of membersOf('Produces', metadata)) produce(type, bean, member, register);
+  const alike: Register = (within, key, recipe) => register(within, key, { onConflict: options.onConflict, ...recipe });
+  bean.products = membersOf('Produces', metadata).flatMap((member) => produce(type, bean, member, alike) ?? []);
   const { port, registry } = registrar;
   const lifetimes = [(bean.lifetime = new Lifetime()), ...port.lifetimes];
   const events = new EventsView(registry.family.events, { ...port, lifetimes });

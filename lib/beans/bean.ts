@@ -61,6 +61,7 @@ export function createBean(definition: Definition, site: Site, owner: Owner, ind
     ending: 0,
     doomed: false,
     lifetime: undefined,
+    products: NONE,
   };
   if (deps.length > 0) {
     const needs = readEarly(bean, deps, 'deps');

@@ -2,9 +2,24 @@ import { components } from '../core/components.js';
 import { usedBy } from './bean.js';
 import { READY, type Bean, type Cell } from './model.js';
 
-/** A bean becomes ready after all that it was given, and what is still being made is the youngest of all. */
+function depthOf({ context }: Cell): number {
+  let depth = 0;
+  for (; context; context = context.parent) depth++;
+  return depth;
+}
+
+/** A provided value uses nothing, however late it came. */
+function birthOf(cell: Cell): number {
+  return cell.bean.recipe === 'provided' ? 0 : cell.order;
+}
+
+/**
+ * A bean becomes ready after all that it was given. What is still being made counts as the youngest of all, and what
+ * lives in a context as younger than what lives around it, which its hooks may still look up.
+ */
 function byAge(a: Cell, b: Cell): number {
-  return Number(a.state < READY) - Number(b.state < READY) || a.order - b.order;
+  const pending = Number(a.state < READY) - Number(b.state < READY);
+  return pending || (a.context === b.context ? 0 : depthOf(a) - depthOf(b)) || birthOf(a) - birthOf(b);
 }
 
 /** Sorts cells so that each comes after those that it uses, and so must end before them. */

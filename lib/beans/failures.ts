@@ -134,7 +134,7 @@ export function homeless(bean: Bean, context: Home | undefined): BeanbusError {
   if (captor && (outlives(captor, bean.scope) || context!.encloses(bean.scope))) return mismatch(captor, bean, path);
   return new ContextNotActiveError(
     `${labelOf(bean)} needs a ${bean.scope} context, and none is active.`,
-    `Look it up on what openContext('${bean.scope}') gives, or inside that context's run().`,
+    `Look it up on what openContext('${bean.scope}') gives, or inside that context's run(). A shared bean is made in none.`,
     path,
   );
 }

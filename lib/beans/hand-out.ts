@@ -2,6 +2,7 @@
 import { isObject } from '../core/keys.js';
 import { chainOf } from './bean.js';
 import { extrasOf, running } from './cell.js';
+import { claim } from './claims.js';
 import { creationFailure, pathFor } from './failures.js';
 import { callMethod, standIn } from './forwarding.js';
 import { infoOf } from './info.js';
@@ -44,6 +45,7 @@ function aroundGet(cell: Cell, chain: readonly Interceptor[], value: unknown): u
       if (!interceptor.aroundGet) continue;
       value = checkWrapper(interceptor.aroundGet(value, infoOf(bean)), value, bean, 'aroundGet');
     }
+    if (cell.managed && value !== cell.value) claim(cell, value);
     return value;
   } catch (error) {
     throw creationFailure(error, bean, pathFor(bean.key));
@@ -55,7 +57,7 @@ function intercepted(cell: Cell, chain: readonly Interceptor[]): unknown {
   const { bean, value } = cell;
   if (cell.extras?.intercepted) return cell.extras.intercepted;
   if (!isObject(value) || !chain.some((interceptor) => interceptor.aroundInvoke !== undefined)) return value;
-  return (extrasOf(cell).intercepted = standIn(value, {
+  const proxy = (extrasOf(cell).intercepted = standIn(value, {
     target: () => value,
     sample: () => value,
     call: (method, args) =>
@@ -63,6 +65,8 @@ function intercepted(cell: Cell, chain: readonly Interceptor[]): unknown {
         ? callMethod(value, method, args)
         : invoke(bean, chainOf(bean), 0, value, method, args),
   }));
+  claim(cell, proxy);
+  return proxy;
 }
 
 function invoke(

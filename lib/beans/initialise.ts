@@ -1,7 +1,8 @@
 // The part of a construction that follows the factory: wrapping, post-construct hooks, and success or failure.
-import { chainOf } from './bean.js';
+import { chainOf, NONE } from './bean.js';
 import { isEchoOfCancellation } from './cancel.js';
 import { createCell, delist, enlist, extrasOf, isLive, pathTo, running, UNMADE, withdraw } from './cell.js';
+import { claim, isBorrowed } from './claims.js';
 import { creationFailure } from './failures.js';
 import { buildOn } from './hand-out.js';
 import { infoOf } from './info.js';
@@ -11,7 +12,6 @@ import {
   checkWrapper,
   decorate,
   hasLifecycle,
-  isBorrowed,
   isPromise,
   wrap,
 } from './lifecycle.js';
@@ -91,19 +91,17 @@ function adopt(cell: Cell, instance: unknown): void {
 export function dress(cell: Cell, instance: unknown): void {
   const { bean } = cell;
   cell.value = instance;
-  if (bean.recipe === 'class') cell.managed = true;
-  else if (hasLifecycle(instance)) {
-    if (isBorrowed(cell, instance)) extrasOf(cell).borrowed = true;
+  if (bean.recipe === 'class' || hasLifecycle(instance)) {
+    if (bean.recipe !== 'class' && isBorrowed(cell, instance)) extrasOf(cell).borrowed = true;
     else cell.managed = true;
+    if (bean.site.family.claiming) claim(cell, instance);
   }
   for (const interceptor of chainOf(bean)) {
     if (!interceptor.aroundConstruct) continue;
-    wrap(
-      cell,
-      checkWrapper(interceptor.aroundConstruct(cell.value, infoOf(bean)), cell.value, bean, 'aroundConstruct'),
-    );
+    const wrapper = interceptor.aroundConstruct(cell.value, infoOf(bean));
+    wrap(cell, checkWrapper(wrapper, cell.value, bean, 'aroundConstruct'), interceptor);
   }
-  for (const decorator of bean.decorators) wrap(cell, decorate(bean, decorator, cell.value));
+  for (const decorator of bean.decorators) wrap(cell, decorate(bean, decorator, cell.value), decorator);
 }
 
 function initialise(cell: Cell): void {
@@ -114,7 +112,8 @@ function initialise(cell: Cell): void {
 function complete(cell: Cell): void {
   const { bean } = cell;
   // Those added while its post-construct hooks were pending.
-  for (const decorator of cell.extras?.lateDecorators ?? []) wrap(cell, decorate(bean, decorator, cell.value));
+  for (const decorator of cell.extras?.lateDecorators ?? NONE)
+    wrap(cell, decorate(bean, decorator, cell.value), decorator);
   if (bean.layer !== undefined) buildOn([bean.layer], cell);
   if (bean.keeping === 'dependent') releaseDependent(cell);
   else if (bean.keeping === 'scoped') bean.plain = bean.recipe === 'class' && hasNoHooks(bean);
@@ -154,7 +153,9 @@ function releaseDependent(cell: Cell): void {
 /** A dependent obtained during a construction ends after that instance. */
 function entrust(cell: Cell): void {
   const { parent } = cell;
-  if (parent && parent.state < READY) (extrasOf(parent).owned ??= []).push(cell);
+  if (!parent || parent.state >= READY) return;
+  (extrasOf(parent).owned ??= []).push(cell);
+  extrasOf(cell).entrusted = true;
 }
 
 /** Releases whatever the attempt had made for itself, and gives the error to throw. */

@@ -1,8 +1,9 @@
 // An instance's own lifecycle methods, and the wrappers that stand between it and its users.
 import { InvalidArgumentError } from '../core/errors.js';
 import { isObject } from '../core/keys.js';
-import { labelOf, usedBy } from './bean.js';
-import { extrasOf, liveCell } from './cell.js';
+import { labelOf } from './bean.js';
+import { extrasOf } from './cell.js';
+import { claim } from './claims.js';
 import type { Bean, Cell } from './model.js';
 
 // Where a runtime lacks these symbols, compilers stand in the same registered ones.
@@ -75,36 +76,27 @@ export function checkWrapper(wrapper: unknown, instance: unknown, bean: Bean, ro
 }
 
 /** Makes `wrapper` the cell's value, and keeps the former one for its lifecycle methods. */
-export function wrap(cell: Cell, wrapper: unknown): void {
+export function wrap(cell: Cell, wrapper: unknown, by: unknown): void {
   if (wrapper === cell.value) return;
   const extras = extrasOf(cell);
   (extras.inner ??= []).unshift(cell.value);
+  (extras.wrappedBy ??= []).unshift(by);
   extras.intercepted = undefined;
   cell.value = wrapper;
+  claim(cell, wrapper);
   if (!extras.borrowed) cell.managed ||= hasLifecycle(wrapper);
+}
+
+/** Takes off the outermost wrappers for as long as their decorators are gone. */
+export function unwrap(cell: Cell): void {
+  const { extras, bean } = cell;
+  while (typeof extras?.wrappedBy?.[0] === 'function' && !bean.decorators.includes(extras.wrappedBy[0] as never)) {
+    extras.wrappedBy.shift();
+    extras.intercepted = undefined;
+    cell.value = extras.inner!.shift();
+  }
 }
 
 export function decorate(bean: Bean, decorator: (instance: unknown) => unknown, instance: unknown): unknown {
   return checkWrapper(decorator(instance), instance, bean, 'A decorator');
-}
-
-function holds({ value, extras }: Cell, instance: unknown): boolean {
-  return value === instance || extras?.intercepted === instance;
-}
-
-function ownsOrHolds(cell: Cell, instance: unknown): boolean {
-  return holds(cell, instance) || (cell.extras?.owned?.some((owned) => ownsOrHolds(owned, instance)) ?? false);
-}
-
-/** Whether a factory has only passed on another bean's instance, whose lifecycle is that bean's. */
-export function isBorrowed(cell: Cell, instance: unknown): boolean {
-  if (cell.extras?.owned?.some((owned) => ownsOrHolds(owned, instance))) return true;
-  if (cell.bean.links.length === 0 && cell.bean.seen === undefined) return false;
-  const used = new Set(usedBy(cell.bean));
-  for (const bean of used) {
-    if (bean.keeping === 'dependent') for (const further of usedBy(bean)) used.add(further);
-    const other = liveCell(bean, cell.context);
-    if (other && other !== cell && holds(other, instance)) return true;
-  }
-  return false;
 }

@@ -80,6 +80,8 @@ export interface Bean {
   doomed: boolean;
   /** What ends with the registration. */
   lifetime: Lifetime | undefined;
+  /** The beans that its methods produce, which are destroyed with it. */
+  products: readonly Bean[];
 }
 
 export interface Layer {
@@ -91,6 +93,8 @@ export interface Layer {
 export interface Owner {
   readonly module: string | undefined;
   readonly port: Port;
+  /** Its module's load has registrations still to come, which its singletons must not be made ahead of. */
+  readonly registering: boolean;
 }
 
 // A cell's states, in order. Those before PENDING are on the call stack.
@@ -131,6 +135,10 @@ export interface Extras {
   args?: readonly unknown[];
   /** The instance at each stage of wrapping, outermost first, without `value` itself. */
   inner?: unknown[];
+  /** The decorator or interceptor that wrapped each of `inner`. */
+  wrappedBy?: unknown[];
+  /** For a dependent: it ends after the instance that obtained it. */
+  entrusted?: boolean;
   /** The factory passed on another bean's instance. */
   borrowed?: boolean;
   /** `value` behind `aroundInvoke`. */
@@ -188,6 +196,8 @@ export interface Home extends Place {
   encloses(scope: string): boolean;
   /** The bean's live instance here. */
   find(bean: Bean): Cell | undefined;
+  /** Its cells, those already ending included, oldest first. */
+  cells(): Cell[];
   add(cell: Cell): void;
   remove(cell: Cell): void;
 }
@@ -195,6 +205,10 @@ export interface Home extends Place {
 /** What a container shares with its children. */
 export interface Family {
   readonly ambient: { current(): Home | undefined; readonly carries: boolean } & Ambient;
+  /** Whether each new instance is noted in `claims.ts`. */
+  claiming: boolean;
+  /** Those of the root container and all of its descendants. */
+  allBeans(): Bean[];
   /** Set while a module is being validated: the failures of its registrations so far. Nothing is then made. */
   rehearsal: BeanbusError[] | undefined;
 }

@@ -125,7 +125,8 @@ function makePlain(bean: Bean, cell: Cell, context: Home | undefined): unknown {
     throw fail(cell, error);
   }
   running.current = parent;
-  if (cell.extras !== undefined || (bean.recipe !== 'class' && (hasLifecycle(made) || isPromise(made)))) return finishSlowly(cell, made);
+  if (cell.extras !== undefined || (bean.recipe !== 'class' && (hasLifecycle(made) || isPromise(made))))
+    return finishSlowly(cell, made);
   cell.parent = cell.context = undefined;
   if (bean.plain) bean.spare = cell;
   return made;

@@ -13,8 +13,13 @@ export interface Viewpoint {
 /** Runs a look-up with the context that the viewpoint resolves from. */
 export function lookFrom<T>({ site, home, holder }: Viewpoint, look: (context: Home | undefined) => T): T {
   const asker = holder ?? running.current;
-  const inherits = asker !== undefined && asker.bean.site.family === site.family;
-  return lookIn(site, home, holder, home ?? (inherits ? asker.context : site.family.ambient.current()), look);
+  return lookIn(site, home, holder, home ?? contextFor(site, asker), look);
+}
+
+function contextFor({ family }: Site, asker: Cell | undefined): Home | undefined {
+  if (asker?.bean.site.family === family) return asker.context;
+  // Another container's shared bean would keep what it is given for every user, just as one of this container's would.
+  return captorOf(asker, asker?.context)?.keeping === 'shared' ? undefined : family.ambient.current();
 }
 
 /** Runs a look-up for an `instance` or `proxy` handle, which may reach a shorter scope than its holder's. */

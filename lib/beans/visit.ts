@@ -1,16 +1,20 @@
 // Calls on a bean's instance that come from the library, such as those to an observer method.
-import { isThenable } from '../core/promises.js';
+import { Alarm } from '../core/alarm.js';
+import { CircularDependencyError, ReadyTimeoutError } from '../core/errors.js';
+import { DONE, isThenable } from '../core/promises.js';
+import { labelOf } from './bean.js';
 import { homeOf, isLive, liveCell } from './cell.js';
 import { handOut } from './hand-out.js';
-import { PENDING, READY, type Bean, type Cell } from './model.js';
+import { PENDING, READY, type Bean, type Cell, type Home } from './model.js';
 import { obtain } from './resolve.js';
 import { discard } from './teardown.js';
-import { waitFor } from './waiting.js';
+import { describePending, waitFor } from './waiting.js';
 
-/** Whether the bean's scope is active here and not ending and, with `ifExists`, has an instance of it. */
-export function isVisitable(bean: Bean, ifExists: boolean): boolean {
-  const context = bean.site.family.ambient.current();
-  if (bean.ending > 0) return false;
+type Work = (instance: unknown) => unknown;
+
+/** Whether the bean is visible, its scope is active and not ending and, with `ifExists`, it has an instance. */
+export function isVisitable(bean: Bean, context: Home | undefined, ifExists: boolean): boolean {
+  if (bean.ending > 0 || bean.site.find(bean.key, bean.qualifier) !== bean) return false;
   if (bean.keeping === 'scoped') {
     const home = context?.ended ? undefined : homeOf(bean.scope, context);
     if (!home || home.ended || home.ending > 0) return false;
@@ -18,7 +22,7 @@ export function isVisitable(bean: Bean, ifExists: boolean): boolean {
   return !ifExists || liveCell(bean, context) !== undefined;
 }
 
-function use(cell: Cell, work: (instance: unknown) => unknown): unknown {
+function use(cell: Cell, work: Work): unknown {
   let result;
   try {
     result = work(handOut(cell));
@@ -28,21 +32,49 @@ function use(cell: Cell, work: (instance: unknown) => unknown): unknown {
   return isThenable(result) ? Promise.resolve(result).finally(() => discard(cell)) : result;
 }
 
-/** Runs `work` on the instance, made if need be, as soon as it is ready. A dependent then ends. */
-export function visit(bean: Bean, work: (instance: unknown) => unknown): unknown {
+/** The caller may be the very construction that the cell waits for, so it is not kept waiting for ever. */
+function useWhenReady(cell: Cell, context: Home | undefined, work: Work): Promise<unknown> {
+  const { bean } = cell;
   const { site } = bean;
-  const context = site.family.ambient.current();
-  const cell = liveCell(bean, context) ?? obtain(bean, context, undefined, true);
-  if (cell.state === READY) return use(cell, work);
-  const later = waitFor(new Map([[cell, false]])).then(
-    () => (isLive(cell) ? site.ambient.run(context, () => use(cell, work)) : undefined),
-    (error) => {
-      // A bean that was ended before it became ready is skipped, like any other that is ending.
-      if (!cell.extras?.cancellation) throw error;
-    },
-  );
-  if (cell.state >= PENDING) return later;
-  // The call comes from its own construction, which would wait for itself if it waited for this.
-  later.catch((error) => site.report(error));
+  return new Promise((resolve, reject) => {
+    let fail = reject;
+    const alarm = new Alarm(site.closeTimeout, () => {
+      fail = (error) => site.report(error);
+      reject(
+        new ReadyTimeoutError(
+          `An event has waited ${site.closeTimeout} ms for ${labelOf(bean)}, and is delivered if that becomes ready:${describePending([cell])}`,
+          'If one of these awaits fireWait for the event, use fire instead.',
+        ),
+      );
+    });
+    waitFor(new Map([[cell, false]]))
+      .finally(() => alarm.stop())
+      .then(
+        () => (isLive(cell) ? site.ambient.run(context, use, cell, work) : undefined),
+        (error) => {
+          // A bean that was ended before it became ready is skipped, like any other that is ending.
+          if (!cell.extras?.cancellation) throw error;
+        },
+      )
+      .then(resolve, (error) => fail(error));
+  });
+}
+
+/** Runs `work` on the instance, made if need be, as soon as it is ready. A dependent then ends. */
+export function visit(bean: Bean, context: Home | undefined, ifExists: boolean, work: Work, again = false): unknown {
+  // A queued delivery can outlast its firer's request, and still be for that request's session.
+  while (context?.ended) context = context.parent;
+  if (!isVisitable(bean, context, ifExists)) return undefined;
+  const { site } = bean;
+  let cell;
+  try {
+    cell = liveCell(bean, context) ?? site.ambient.run(context, () => obtain(bean, context, undefined, true));
+  } catch (error) {
+    if (again || !(error instanceof CircularDependencyError)) throw error;
+  }
+  if (cell?.state === READY) return site.ambient.run(context, use, cell, work);
+  if (cell?.state === PENDING) return useWhenReady(cell, context, work);
+  // The caller is the construction of the bean or of one of its deps, which must finish first.
+  DONE.then(() => visit(bean, context, ifExists, work, true)).catch((error) => site.report(error));
   return undefined;
 }

@@ -101,7 +101,7 @@ function whyPending(cell: Cell): string {
 }
 
 /** One line for each of the cells and for all that they wait for. */
-function describePending(cells: Iterable<Cell>): string {
+export function describePending(cells: Iterable<Cell>): string {
   const pending = new Set(cells);
   for (const cell of pending) for (const next of awaitedBy(cell)) pending.add(next);
   const lines = [...pending].slice(0, 50).map((cell) => `\n  ${labelOf(cell.bean)} ${whyPending(cell)}`);

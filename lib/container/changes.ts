@@ -1,12 +1,13 @@
 // Changes to beans that are already registered.
 import { cool, labelOf } from '../beans/bean.js';
 import { cellsOf, createCell, extrasOf, isLive, UNMADE } from '../beans/cell.js';
+import { claim } from '../beans/claims.js';
 import { creationFailure, notFound, pathFor } from '../beans/failures.js';
 import { dress } from '../beans/initialise.js';
-import { decorate, isPromise, wrap } from '../beans/lifecycle.js';
-import { READY, type Bean } from '../beans/model.js';
+import { decorate, isPromise, unwrap, wrap } from '../beans/lifecycle.js';
+import { ENDED, READY, type Bean } from '../beans/model.js';
 import { obtain } from '../beans/resolve.js';
-import { releaseWhenFinished } from '../beans/teardown.js';
+import { endUnattended, releaseWhenFinished } from '../beans/teardown.js';
 import { aFunction, anArray, arrayOf, check, qualifierOf } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
 import { InvalidArgumentError } from '../core/errors.js';
@@ -44,11 +45,11 @@ function attempt<T>(bean: Bean, work: () => T): T {
 }
 
 /** A module takes its changes with it. The container's own last as long as the beans that they change. */
-function undoOnUnload({ module, lifetime }: Registrar, undo: () => void): void {
+export function undoOnUnload({ module, lifetime }: Registrar, undo: () => void): void {
   if (module !== undefined) lifetime.add(undo);
 }
 
-function refresh(bean: Bean): void {
+export function refresh(bean: Bean): void {
   bean.chain = undefined;
   cool(bean);
   bean.site.changed(bean);
@@ -72,11 +73,15 @@ export function addDecorator(
       bean.site.ambient.run(context, () => added.map((decorator) => (value = decorate(bean, decorator, value)))),
     ),
   );
-  ready.forEach((cell, i) => wrappers[i]!.forEach((wrapper) => wrap(cell, wrapper)));
+  ready.forEach((cell, i) => wrappers[i]!.forEach((wrapper, n) => wrap(cell, wrapper, added[n])));
   for (const cell of cells) if (cell.state < READY) (extrasOf(cell).lateDecorators ??= []).push(...added);
   bean.decorators = [...bean.decorators, ...added];
   refresh(bean);
-  undoOnUnload(registrar, () => (bean.decorators = bean.decorators.filter((each) => !added.includes(each as never))));
+  undoOnUnload(registrar, () => {
+    bean.decorators = bean.decorators.filter((each) => !added.includes(each as never));
+    cellsOf(bean).filter(isLive).forEach(unwrap);
+    refresh(bean);
+  });
 }
 
 export function addInterceptor(
@@ -104,7 +109,7 @@ export function interceptAll(registrar: Registrar, interceptor: unknown, where: 
   const added = commonEntryFor(interceptor, where, registry, registrar);
   const use = (interceptors: Registry['commonInterceptors']): void => {
     registry.commonInterceptors = interceptors;
-    for (const each of registry.tree()) each.ownBeans().forEach(refresh);
+    registry.treeBeans().forEach(refresh);
   };
   use([...registry.commonInterceptors, added]);
   undoOnUnload(registrar, () => {
@@ -121,17 +126,29 @@ export function refreshObject(registrar: Registrar, key: Key, value: unknown, op
       "It takes a settled value, for a bean from registerObject. Otherwise register again with onConflict: 'replace'.",
     );
   }
+  const former = bean.source;
+  swapValue(bean, value);
+  if (!registrar.batch) return;
+  // Only a failed load takes a value back: its batch is never committed.
+  registrar.lifetime.add(() => registrar.batch && !bean.doomed && bean.source === value && swapValue(bean, former));
+}
+
+function swapValue(bean: Bean, value: unknown): void {
   const { cell } = bean;
-  if (cell?.state === READY) {
-    const fresh = createCell(bean, undefined, undefined, 0);
+  if (cell?.state === READY && !isPromise(value)) {
+    // It only carries the wrapping, so it counts as ended and holds no claim.
+    const fresh = { ...createCell(bean, undefined, undefined, 0), state: ENDED };
     attempt(bean, () => bean.site.ambient.run(undefined, () => dress(fresh, value)));
+    const { inner, wrappedBy, borrowed } = fresh.extras ?? {};
+    Object.assign(extrasOf(cell), { inner, wrappedBy, borrowed, intercepted: undefined });
     cell.value = fresh.value;
     cell.managed = fresh.managed;
-    Object.assign(extrasOf(cell), { inner: fresh.extras?.inner, borrowed: undefined, intercepted: undefined });
+    claim(cell, value);
     bean.source = value;
   } else {
-    // The former value never became ready, so this one takes the whole way.
-    if (cell) releaseWhenFinished(cell);
+    // One of the two values is not ready, so this one takes the whole way.
+    if (cell?.state === READY) endUnattended(cell);
+    else if (cell) releaseWhenFinished(cell);
     bean.source = value;
     obtain(bean, undefined, undefined, true);
   }

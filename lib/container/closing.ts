@@ -3,9 +3,12 @@ import { Teardown } from '../beans/teardown.js';
 import { drain } from '../bus/drain.js';
 import { ignore } from '../core/promises.js';
 import { announce, Shutdown } from './announcements.js';
+import { undoOnUnload } from './changes.js';
 import { prepareInterceptors, scheduleDestroy } from './ending.js';
 import { makersOf } from './interception.js';
-import type { Registry } from './registry.js';
+import type { Registrar } from './registrar.js';
+import { Registry } from './registry.js';
+import type { ChildOptions } from './types.js';
 
 function fireShutdown(registry: Registry, teardown: Teardown): void {
   const audience = registry.tree().filter((each) => !each.toldOfShutdown);
@@ -91,4 +94,14 @@ export function close(registry: Registry): Promise<void> {
   scheduleClose(registry, teardown, ignore);
   settle(teardown.run());
   return closure;
+}
+
+/** A child that a module makes closes when the module unloads. */
+export function openChild(by: Registrar, options: ChildOptions): Registry {
+  by.checkOpen();
+  const child = new Registry(options, by.registry);
+  const end = (): void => void close(child).catch(child.report);
+  undoOnUnload(by, end);
+  child.onClosed = () => by.lifetime.delete(end);
+  return child;
 }

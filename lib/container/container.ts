@@ -14,7 +14,7 @@ import { promised } from '../core/promises.js';
 import type { ContextOptions } from '../scopes/contexts.js';
 import { registerAnnotated } from './annotated.js';
 import * as changes from './changes.js';
-import { close, reset } from './closing.js';
+import { close, openChild, reset } from './closing.js';
 import { aContextScope, handleOf, openContext, type Context } from './context.js';
 import { readObject, readRegistration } from './definition.js';
 import * as ending from './ending.js';
@@ -228,8 +228,7 @@ export class Container extends Lookups {
   /** A container that sees this one's beans, may hide them, shares its bus and contexts, and closes with it. */
   createChild(options: ChildOptions = {}): Container {
     checkOptions(options, childRules, 'createChild');
-    this.#registrar.checkOpen();
-    return around(new Registrar(new Registry(options, this.#registry), undefined));
+    return around(new Registrar(openChild(this.#registrar, options), undefined));
   }
 
   /** The name of the newest layer, if one has been pushed and has a name. */
@@ -239,7 +238,7 @@ export class Container extends Lookups {
 
   /** Starts a layer, whose registrations hide earlier ones until it is popped. */
   pushLayer(name?: string): this {
-    layers.pushLayer(this.#registry, name);
+    layers.pushLayer(this.#registrar, name);
     return this;
   }
 
@@ -261,7 +260,7 @@ export class Container extends Lookups {
 
   /** Empties the newest layer as popping would, and keeps it. */
   resetLayer(): Promise<void> {
-    return promised(() => layers.resetLayer(this.#registry));
+    return promised(() => layers.resetLayer(this.#registrar));
   }
 
   /** Validates, waits for `allReady`, then fires `Startup` and waits for its handlers. */

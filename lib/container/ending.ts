@@ -22,7 +22,8 @@ export function prepareInterceptors(beans: readonly Bean[]): void {
 }
 
 /** Has `teardown` destroy the beans, and in the same order of use dispose the cells of `others`. */
-export function scheduleDestroy(teardown: Teardown, beans: readonly Bean[], others: readonly Cell[] = []): Teardown {
+export function scheduleDestroy(teardown: Teardown, chosen: readonly Bean[], others: readonly Cell[] = []): Teardown {
+  const beans = [...new Set([...chosen, ...chosen.flatMap((bean) => bean.products)])];
   prepareInterceptors(beans);
   const makers = beans.flatMap((bean) => makersOf(bean.interceptors));
   for (const bean of beans) {

@@ -1,16 +1,23 @@
 import { cellsOf } from '../beans/cell.js';
-import type { Cell } from '../beans/model.js';
+import type { Bean, Cell } from '../beans/model.js';
 import { Teardown } from '../beans/teardown.js';
 import { aName, check } from '../core/checks.js';
+import { refresh, undoOnUnload } from './changes.js';
 import { scheduleDestroy } from './ending.js';
+import { makersOf } from './interception.js';
+import type { Registrar } from './registrar.js';
 import type { Registry } from './registry.js';
 import { Table } from './table.js';
 
-export function pushLayer(registry: Registry, name: string | undefined): void {
+export function pushLayer(registrar: Registrar, name: string | undefined): void {
+  const { registry } = registrar;
   if (name !== undefined) check(name, aName, 'The name of a layer');
-  registry.checkOpen();
-  registry.layers.push(new Table(name));
+  registrar.checkOpen();
+  const layer = new Table(name);
+  registry.layers.push(layer);
   registry.invalidate();
+  registrar.layer &&= layer;
+  undoOnUnload(registrar, () => layer.closing || popLayers(registry, [layer]).catch(registry.report));
 }
 
 /** The pushed layers from the newest that `matches` upwards, without those already being popped. */
@@ -20,18 +27,29 @@ export function layersFrom(registry: Registry, matches: (layer: Table) => boolea
   return position < 0 ? [] : pushed.slice(position);
 }
 
-function builtOn(registry: Registry, layers: readonly Table[]): Cell[] {
-  const cells = registry.tree().flatMap((each) => each.ownBeans().flatMap(cellsOf));
-  return cells.filter((cell) => layers.some((layer) => cell.extras?.layers?.has(layer)));
+function builtOn(beans: readonly Bean[], layers: readonly Table[]): Cell[] {
+  return beans.flatMap(cellsOf).filter((cell) => layers.some((layer) => cell.extras?.layers?.has(layer)));
 }
 
-/** Destroys the layers' beans, and disposes what was built on them. */
+/** Destroys the layers' beans, and disposes what was built on them, interceptors included. */
 function empty(registry: Registry, layers: readonly Table[], afterwards: () => void): Promise<void> {
+  const entries = [
+    ...registry.treeBeans().flatMap((bean) => bean.interceptors),
+    ...registry.tree().flatMap((each) => each.commonInterceptors),
+  ];
+  const stale = entries.filter(({ maker }) => maker && builtOn([maker], layers).length > 0);
   const teardown = new Teardown(false);
-  // The second sweep is for what was built on them while their hooks were being awaited.
-  teardown.schedule(() => void teardown.end(builtOn(registry, layers)), afterwards);
+  teardown.schedule(
+    // For what was built on them while their hooks were being awaited.
+    () => void teardown.end(builtOn(registry.treeBeans(), layers)),
+    () => {
+      for (const entry of stale) entry.interceptor = undefined;
+      if (stale.length > 0) registry.treeBeans().forEach(refresh);
+    },
+    afterwards,
+  );
   const beans = registry.ownBeans().filter((bean) => layers.includes(registry.tableOf(bean)));
-  return scheduleDestroy(teardown, beans, builtOn(registry, layers)).run();
+  return scheduleDestroy(teardown, beans, builtOn([...registry.treeBeans(), ...makersOf(stale)], layers)).run();
 }
 
 export function popLayers(registry: Registry, layers: readonly Table[]): Promise<void> {
@@ -39,9 +57,10 @@ export function popLayers(registry: Registry, layers: readonly Table[]): Promise
   return empty(registry, layers, () => registry.dropLayers(layers));
 }
 
-export function resetLayer(registry: Registry): Promise<void> {
+export function resetLayer(registrar: Registrar): Promise<void> {
+  const { registry } = registrar;
   const { top, layers } = registry;
   if (top === layers[0]) return empty(registry, [top], () => top.lifetime.clear(registry.report));
-  pushLayer(registry, top.name);
+  pushLayer(registrar, top.name);
   return popLayers(registry, [top]);
 }

@@ -1,10 +1,9 @@
 // Loads and unloads modules. A module stays while anything holds it: a call of load, or a module that imports it.
 import { asCancellation, isEchoOfCancellation } from '../beans/cancel.js';
-import { circular } from '../beans/failures.js';
 import type { Bean } from '../beans/model.js';
 import { Teardown } from '../beans/teardown.js';
 import { outsideConstruction } from '../core/construction.js';
-import { BeanNotReadyError, containerClosed } from '../core/errors.js';
+import { BeanNotReadyError, CircularDependencyError, containerClosed } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { bounded, DONE, ignore } from '../core/promises.js';
 import { Batch } from './batch.js';
@@ -60,14 +59,16 @@ function withHeld(load: Load, found = new Set<Load>()): Set<Load> {
   return found.add(load);
 }
 
-function begin(registry: Registry, module: Module, makeView: ViewMaker): Load {
+function begin(registry: Registry, layer: Table, module: Module, makeView: ViewMaker): Load {
   const loads = loadsByRegistry.get(registry) ?? new Map<Module, Load>();
   const registrar = new Registrar(registry, module.name);
   registrar.batch = new Batch(registry);
+  registrar.registering = true;
+  registrar.layer = layer;
   const load: Load = {
     module,
     registrar,
-    layer: registry.top,
+    layer,
     held: [],
     holders: 0,
     calls: 0,
@@ -99,7 +100,7 @@ async function register(load: Load, former: Promise<void> | undefined, makeView:
   await former;
   for (const imported of module.imports) {
     registrar.checkOpen();
-    await hold(inherited(registry, imported) ?? begin(registry, imported, makeView), load).registered;
+    await hold(inherited(registry, imported) ?? begin(registry, load.layer, imported, makeView), load).registered;
   }
   registrar.checkOpen();
   try {
@@ -111,7 +112,12 @@ async function register(load: Load, former: Promise<void> | undefined, makeView:
 }
 
 function hold(load: Load, holder: Load | undefined): Load {
-  if (holder && withHeld(load).has(holder)) throw circular([holder, load, holder].map(({ module }) => module.name));
+  if (holder && withHeld(load).has(holder)) {
+    throw new CircularDependencyError(
+      `Module ${show(holder.module.name)} loads ${show(load.module.name)}, which needs it in turn.`,
+      'Move what they share into a third module, which both import.',
+    );
+  }
   if (holder) holder.held.push(load);
   else load.calls++;
   load.holders++;
@@ -127,6 +133,7 @@ function beansOf(loads: readonly Load[]): Bean[] {
 async function makeReady(load: Load): Promise<void> {
   await load.registered;
   const loads = [...withHeld(load)].filter(({ registrar, complete }) => complete && registrar.batch);
+  for (const { registrar } of loads) registrar.registering = false;
   const own = (): Bean[] =>
     beansOf(loads)
       .filter((bean) => !bean.site.departing.has(bean))
@@ -146,7 +153,7 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker): 
   by.checkOpen();
   const holder = loadsByRegistrar.get(by);
   const loading = hold(
-    present(registry, module) ?? outsideConstruction(() => begin(registry, module, makeView)),
+    present(registry, module) ?? outsideConstruction(() => begin(registry, by.layer ?? registry.top, module, makeView)),
     holder,
   );
   try {

@@ -21,7 +21,7 @@ export function isReady(registry: Registry, bean: Bean): boolean {
 
 /** The singletons and objects that are not ready. */
 export function unready(registry: Registry, beans = registry.beans()): Bean[] {
-  return beans.filter((bean) => isEager(bean) && !bean.doomed && !isReady(registry, bean));
+  return beans.filter((bean) => isEager(bean) && !bean.doomed && !bean.owner.registering && !isReady(registry, bean));
 }
 
 /** Starts the beans that have not been started, or that failed, and waits until all are ready. */

@@ -24,6 +24,9 @@ export class Registrar implements Owner {
   readonly lifetime: Lifetime;
   /** Gathers the registrations while a module is loading. */
   batch: Batch | undefined;
+  registering = false;
+  /** Where a module registers, whatever others push meanwhile. */
+  layer: Table | undefined;
   /** Set once its module unloads: why it can register nothing more. */
   retired: Error | undefined;
 
@@ -49,7 +52,7 @@ export class Registrar implements Owner {
     if (environments && !environments.includes(registry.settings.environment!)) return undefined;
     if (!isWanted(registerIf, 'a registration')) return undefined;
 
-    const table = registry.top;
+    const table = this.layer?.closing === false ? this.layer : registry.top;
     const layer = table === registry.layers[0] ? undefined : table;
     const bean = createBean(registration, registry, this, registry.family.registered, layer);
     if (decorators) bean.decorators = [...decorators];

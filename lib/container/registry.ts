@@ -71,6 +71,8 @@ export class Registry implements Site {
         contexts,
         events: new EventHub(),
         streams: new StreamHub(ambient),
+        claiming: false,
+        allBeans: () => this.treeBeans(),
         rehearsal: undefined,
         registered: 0,
       };
@@ -133,6 +135,10 @@ export class Registry implements Site {
     const tree: Registry[] = [this];
     for (const registry of tree) for (const child of registry.children) tree.push(child);
     return tree;
+  }
+
+  treeBeans(): Bean[] {
+    return this.tree().flatMap((each) => each.ownBeans());
   }
 
   tableOf(bean: Bean): Table {

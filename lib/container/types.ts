@@ -77,33 +77,37 @@ export type ClassOptions<T, Parameters extends readonly unknown[], As extends re
 type Inputs<K, Deps extends readonly unknown[]> =
   InjectedAll<Deps> extends infer Values extends unknown[] ? [...Values, ...ArgsOf<K>] : never;
 
+/** As the constraint of a type parameter, this keeps the literals and tuples that a factory gives from being widened. */
+type Factory<K, Parameters extends readonly unknown[]> = (...args: Parameters) => ValueOf<K> | Promise<ValueOf<K>>;
+
+/**
+ * Matches nothing. The compiler fixes the return type of a function without parameters at the first overload that it
+ * tries, so that one must tell it what a `useFactory` gives too.
+ */
+type Hint<F> = { readonly useFactory: F; readonly 'is not a function': never };
+
+type MadeBy<F> = F extends (...args: never) => infer Result ? Awaited<Result> : never;
+
 /** The forms of a `register…` method. `Lead` are the parameters that come before the key. */
 export interface Register<Self, Lead extends unknown[] = []> {
   /** A factory that looks things up as it runs. */
-  <K extends Key, Made extends ValueOf<K>, const As extends readonly Key[] = []>(
-    ...args: [
-      ...Lead,
-      key: K,
-      factory: (resolver: Resolver, ...args: ArgsOf<K>) => Made | Promise<Made>,
-      options?: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made>, As>>,
-    ]
+  <K extends Key, F extends Factory<K, [resolver: Resolver, ...ArgsOf<K>]>, const As extends readonly Key[] = []>(
+    ...args: [...Lead, key: K, factory: F | Hint<F>, options?: BeanOptions<ValueOf<K>, KeysOf<MadeBy<F>, As>>]
   ): Self;
   /** A class or a factory, whose arguments are `deps` and then the token's `Args`. */
   <
     K extends Key,
     Made extends ValueOf<K>,
+    F extends Factory<K, Inputs<K, Deps>>,
     const Deps extends readonly Dep[] = [],
     const As extends readonly Key[] = [],
   >(
     ...args: [
       ...Lead,
       key: K,
-      options: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made>, As>> & { readonly deps?: Deps } & (
+      options: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made> & MadeBy<F>, As>> & { readonly deps?: Deps } & (
           | { readonly useClass: new (...args: Inputs<K, Deps>) => Made; readonly useFactory?: never }
-          | {
-              readonly useFactory: (...args: Inputs<K, Deps>) => Made | Promise<Made>;
-              readonly useClass?: never;
-            }
+          | { readonly useFactory: F; readonly useClass?: never }
         ),
     ]
   ): Self;

@@ -10,7 +10,13 @@ export interface Token<T, Args extends readonly unknown[] = []> {
 }
 
 /** A class, abstract or not, whose instances are `T`. */
-export type Class<T = unknown> = abstract new (...args: never) => T;
+export type Class<T = unknown> = (abstract new (...args: never) => T) | HiddenConstructor<T>;
+
+/** A class whose constructor is private or protected. Its `call` is what tells it from an ordinary function. */
+interface HiddenConstructor<T> extends Function {
+  readonly prototype: T;
+  readonly call: (this: new () => object, instance: never) => void;
+}
 
 /** What beans, events and streams are known by: a class or a token. */
 export type Key<T = unknown> = Class<T> | Token<T, never>;
@@ -25,9 +31,11 @@ export type ValueOf<K> =
         ? number
         : K extends BooleanConstructor
           ? boolean
-          : K extends Class<infer T>
+          : K extends abstract new (...args: never) => infer T
             ? T
-            : never;
+            : K extends HiddenConstructor<infer T>
+              ? T
+              : never;
 
 /** The arguments that a key's look-ups take. */
 export type ArgsOf<K> = K extends { readonly [signature]: (...args: infer Args) => unknown } ? Args : [];

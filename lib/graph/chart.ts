@@ -33,9 +33,6 @@ export interface Chart {
   readonly report: string | undefined;
 }
 
-/** A module gives its chart under this symbol, so the command need not share a copy of the library with it. */
-export const CHART = Symbol.for('beanbus.chart');
-
 export function chartOf({ wiring, findings }: Examination): Chart {
   const nodes: ChartNode[] = [];
   const add = (key: Key, qualifier: unknown, bean?: Bean): ChartNode => {

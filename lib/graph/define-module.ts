@@ -1,6 +1,7 @@
 import type { Container } from '../container/container.js';
 import { createModule, type Blueprint, type Module } from '../container/module.js';
-import { CHART, chartOf } from './chart.js';
+import { CHART } from './chart-key.js';
+import { chartOf } from './chart.js';
 import { rehearse, type ValidateOptions } from './validate.js';
 
 /** What `defineModule` takes. */

@@ -308,4 +308,77 @@ export default function scenarios() {
     it(`says: ${advice}`, () =>
       expect(thrown(() => c.register(define()), InvalidArgumentError).message).to.include(advice));
   }
+
+  it('delivers to a session observer after the request that fired has ended', async () => {
+    @SessionScoped
+    class A {
+      @ObservesAsync(Said) hear(said) {
+        log.push(said);
+      }
+    }
+    const request = (c = makeServerContainer()).register(A).openContext('session').openContext('request');
+    await request.run(() => Promise.all([c.events.fireWait(Said, 'heard'), request.destroy()]));
+    expect(log).to.eql(['heard']);
+  });
+
+  it("holds an event from the construction of an observer's dep", async () => {
+    @Singleton
+    class Db {
+      constructor() {
+        c.events.fire(Said, 'connected');
+      }
+    }
+    @Singleton
+    class A {
+      @Inject(Db) db;
+      @Observes(Said) hear(said) {
+        log.push(said);
+      }
+    }
+    c.register(Db, A);
+    await tick();
+    expect(log).to.eql(['connected']);
+  });
+
+  it('does not hang when a dep of an observer waits for that observer', async () => {
+    @Singleton
+    class Db {
+      @PostConstruct() async start() {
+        await tick();
+        await c.events.fireWait(Said, 'late').catch((error) => log.push(error.code));
+      }
+    }
+    @Singleton
+    class A {
+      @Inject(Db) db;
+      @Observes(Said) hear(said) {
+        log.push(said);
+      }
+    }
+    await (c = makeContainer({ closeTimeout: 1 })).register(Db, A).start();
+    await tick();
+    expect(log).to.eql(['READY_TIMEOUT', 'late']);
+  });
+
+  it('skips an observer that a layer hides, and names a wrapper that lacks it', async () => {
+    @ApplicationScoped({ decorators: [() => ({})] })
+    class A {
+      @Observes(Said) hear() {}
+    }
+    expect(c.register(A).pushLayer().registerObject(A, {}).events.fire(Said, 1)).to.equal(0);
+    await c.popLayer();
+    expect(thrown(() => c.events.fire(Said, 1)).message).to.include('lacks its annotated method hear');
+  });
+
+  it('replaces and destroys the products of a class with it', async () => {
+    @Singleton({ onConflict: 'replace' })
+    class A {
+      @Produces(Made, { scope: 'singleton', dispose: () => log.push('product') }) make() {}
+      @PreDestroy() end() {
+        log.push('host');
+      }
+    }
+    await c.register(A).register(A).destroy(A);
+    expect([log, c.isRegistered(Made)]).to.eql([['product', 'host', 'product', 'host'], false]);
+  });
 }

@@ -214,4 +214,54 @@ describe('ending', () => {
     await rejection(c.allReady(), beanbus.ContainerClosedError);
     await Promise.all([c.close(), c.reset(), c.destroy(A)]);
   });
+
+  const passingOn = {
+    "another bean's field": (beans) => beans.get(B).deps[0],
+    'the container, after an await': async () => (await null, c.get(A)),
+  };
+  for (const [through, factory] of Object.entries(passingOn)) {
+    for (const scope of ['Singleton', 'Session']) {
+      it(`leaves a ${scope} instance to its own bean when a factory passes it on through ${through}`, async () => {
+        c[`register${scope}`](A)
+          [`register${scope}`](B, { deps: [A] })
+          .get(A);
+        await c.disposeScope('session');
+        log.length = 0;
+        c.registerScoped('request', Key, factory).get(B);
+        const request = c.openContext('request');
+        await request.getAsync(Key);
+        await request.destroy();
+        expect(log).to.eql([]);
+      });
+    }
+  }
+
+  it('runs the hooks once of an instance that comes back behind an interceptor, or as an object', async () => {
+    const wrapping = [{ aroundGet: (it) => new Proxy(it, {}) }, { aroundInvoke: (call) => call.proceed() }];
+    wrapping.forEach((interceptor, qualifier) => c.registerSingleton(A, { qualifier, interceptors: [interceptor] }));
+    c.getAll(A).forEach((a, qualifier) =>
+      c.registerObject(B, a, { qualifier }).registerSingleton(C, () => a, { qualifier }),
+    );
+    await c.close();
+    expect(log).to.eql(['end A', 'end A']);
+  });
+
+  it('runs the hooks again of a value that a factory gives anew after it was disposed', async () => {
+    const a = new A();
+    c.registerApplication(Key, () => a);
+    for (const _ of [1, 2]) await (c.get(Key), c.dispose(Key));
+    expect(log).to.eql(['end A', 'end A']);
+  });
+
+  it('ends what lives in a context before older and younger shared beans, and provided values last', async () => {
+    const session = c
+      .registerSession(A)
+      .registerSession(B, { provided: true })
+      .registerApplication(C)
+      .openContext('session');
+    session.get(A);
+    session.provide(B, new B()).get(C);
+    await c.close();
+    expect(log).to.eql(['end A', 'end B', 'end C']);
+  });
 });

@@ -71,4 +71,12 @@ describe('layers', () => {
     await c.resetLayer();
     expect([log, c.isRegistered(Key)]).to.eql([['end top', 'end again'], false]);
   });
+
+  it('has an interceptor that was built on it made again', async () => {
+    const interceptor = (beans) => ((name) => ({ aroundGet: () => name }))(beans.get(Key));
+    c.registerDependent(Slow, () => '', { interceptors: [interceptor] }).pushLayer();
+    expect(hide('top').get(Slow)).to.equal('top');
+    await c.popLayer();
+    expect(c.get(Slow)).to.equal('base');
+  });
 });

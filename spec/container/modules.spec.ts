@@ -158,4 +158,38 @@ describe('modules', () => {
     await Promise.all(children.map((child) => child.close()));
     expect(log).to.eql(['register', 'end A', 'end A', 'end B']);
   });
+
+  it('takes back the wrappers, values, layers and children of a failed load', async () => {
+    c.registerObject(Key, 'old').registerSingleton(B, () => 'plain');
+    const messy = module((m) => {
+      m.refreshObject(Key, 'new')
+        .addDecorator(B, [(it) => `(${it})`, (it) => `[${it}]`])
+        .createChild()
+        .registerSingleton(A);
+      m.pushLayer('own').registerObject(Key, 'hiding');
+      failing('no')();
+    });
+    await rejection(c.load(messy));
+    expect([c.get(Key), c.get(B), c.currentLayer, log]).to.eql(['old', 'plain', undefined, ['end A']]);
+  });
+
+  it('registers in the layer that it was loaded in', async () => {
+    const loading = c.load(module(() => {}, core));
+    c.pushLayer();
+    await loading;
+    await c.popLayer();
+    expect(c.isReady(B)).to.equal(true);
+  });
+
+  it('is not hurried by allReady into making a singleton early', async () => {
+    const gate = deferred();
+    const loading = c.load(
+      module(async (m) => (m.registerSingleton(A, { deps: [Key] }), m.registerObject(Key, await gate.promise))),
+    );
+    await tick();
+    await c.allReady();
+    gate.resolve(1);
+    await loading;
+    expect(c.get(A).deps).to.eql([1]);
+  });
 });

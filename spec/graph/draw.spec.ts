@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { defineModule, forward, named, optional, proxy, token } from 'beanbus';
 import { expect } from 'chai';
 import shop from '../../examples/shop/module.js';
-import { CHART } from '../../lib/graph/chart.js';
+import { CHART } from '../../lib/graph/chart-key.js';
 import { formats } from '../../lib/graph/draw.js';
 
 describe('drawing', () => {

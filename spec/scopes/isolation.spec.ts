@@ -1,7 +1,7 @@
-import { ContextNotActiveError, instance, proxy, token } from 'beanbus';
+import { ContextNotActiveError, instance, proxy, ScopeMismatchError, token } from 'beanbus';
 import { expect } from 'chai';
 import { concatMap, debounceTime, firstValueFrom, map, take, toArray } from 'rxjs';
-import { deferred, failing, makeContainer, makeServerContainer, tick } from '../support/helpers.js';
+import { deferred, failing, makeContainer, makeServerContainer, thrown, tick } from '../support/helpers.js';
 
 describe("one user never reaches another's bean", () => {
   const [User, Shared, Mine, Said] = ['User', 'Shared', 'Mine', 'Said'].map(token);
@@ -131,5 +131,13 @@ describe("one user never reaches another's bean", () => {
     const other = makeContainer({ storage });
     c = makeContainer({ storage }).registerSession(User, () => ({ name: 'made' }));
     expect(other.openContext('session').run(() => who())).to.equal('nobody');
+  });
+
+  it("by way of another container's shared bean", () => {
+    const other = makeContainer()
+      .registerApplication(Shared, () => c.get(User))
+      .registerDependent(Mine, () => c.get(User));
+    ann.run(() => thrown(() => other.get(Shared), ScopeMismatchError));
+    expect(bo.run(() => other.get(Mine).name)).to.equal('bo');
   });
 });

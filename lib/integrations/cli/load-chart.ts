@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import { CHART, type Chart } from '../../graph/chart.js';
+import { CHART } from '../../graph/chart-key.js';
+import type { Chart } from '../../graph/chart.js';
 
 /** A mistake in how the command was called. */
 export class Misuse extends Error {}

@@ -127,3 +127,27 @@ ddi.registerScoped('request', Db);
 ddi.registerSingleton(Port, { provided: true });
 // @ts-expect-error: the wrong value
 ddi.openContext('request').provide(Port, '1');
+
+const Mode = token<{ mode: 'dev' | 'prod'; pair: [string, number] }>('Mode');
+ddi.registerSingleton(Mode, () => ({ mode: 'dev', pair: ['a', 1] }));
+ddi.registerSingleton(Mode, async (_beans) => ({ mode: 'dev', pair: ['a', 1] }));
+ddi.registerSingleton(Mode, { useFactory: () => ({ mode: 'dev', pair: ['a', 1] }) });
+ddi.registerObject(Mode, { mode: 'dev', pair: ['a', 1] }).registerSingleton(token<'a' | 'b'>('Letter'), () => 'a');
+ddi.registerSingleton(Orders, (beans) => new SqlOrders(beans.get(Db)), { as: [Orders] });
+ddi.registerSingleton(Orders, () => new SqlOrders(new Db('')), { as: [SqlOrders] });
+ddi.registerSingleton(Orders, { useClass: SqlOrders, deps: [Db], as: [SqlOrders] });
+// @ts-expect-error: no such mode
+ddi.registerSingleton(Mode, () => ({ mode: 'test', pair: ['a', 1] }));
+// @ts-expect-error: it is no Db
+ddi.registerSingleton(Orders, (beans) => new SqlOrders(beans.get(Db)), { as: [Db] });
+
+class Pool {
+  private constructor(readonly url: string) {}
+  static open = async (): Promise<Pool> => new Pool('');
+}
+ddi.registerSingleton(Pool, Pool.open).get(Pool).url satisfies string;
+ddi.registerSingleton(Url, { useFactory: (pool) => pool.url, deps: [Pool] });
+// @ts-expect-error: the container cannot call the constructor
+ddi.registerSingleton(Pool, { deps: [Url] });
+// @ts-expect-error: a function is no key
+ddi.registerSingleton(SqlOrders, { deps: [() => Db] });
