@@ -7,7 +7,9 @@ const integrations = readdirSync('lib/integrations').map(
 );
 
 export default {
-  input: Object.fromEntries(['index', ...integrations].map((entry) => [entry, `.build/${entry}.js`])),
+  input: Object.fromEntries(
+    ['index', 'integrations/workers/thread', ...integrations].map((entry) => [entry, `.build/${entry}.js`]),
+  ),
   external: (id) => /^[a-z@]/i.test(id) && !/^[a-z]:[\\/]/i.test(id),
   output: {
     dir: 'dist',

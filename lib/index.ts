@@ -17,7 +17,7 @@ export {
 export type { ObserverOptions } from './annotations/types.js';
 export { inject } from './beans/inject.js';
 export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './beans/types.js';
-export type { AsyncEventOptions, EventOptions, Events, Streams, SubscribeOptions } from './bus/types.js';
+export type { AsyncEventOptions, EventOptions, Events, Isolate, Streams, SubscribeOptions } from './bus/types.js';
 export { Shutdown, Startup } from './container/announcements.js';
 export { Container, ddi } from './container/container.js';
 export type { Context } from './container/context.js';

@@ -21,7 +21,7 @@ const jobs = [
     let subscriptions;
     return {
       [`Subscribe to ${bus}`]: () =>
-        (subscriptions = several(n, () => container[bus].subscribe(Key, () => void count.done++))),
+        (subscriptions = several(n, () => container[bus].subscribe(Key, () => count.done++))),
       [`Fire to a subscriber of ${bus}`]: () => container[bus].fire(Key, 1),
       [`Unsubscribe from ${bus}`]: () => subscriptions.forEach((subscription) => subscription.unsubscribe()),
     };

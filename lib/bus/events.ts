@@ -7,17 +7,20 @@ import {
   anything,
   check,
   checkOptions,
+  having,
   qualifierOf,
+  type Rule,
   type Rules,
 } from '../core/checks.js';
-import { combine, InvalidArgumentError } from '../core/errors.js';
-import { checkKey, isClass, isToken, label, nameOf, show, type Key, type QualifierOptions } from '../core/keys.js';
+import { combine } from '../core/errors.js';
+import { checkKey, label, type Key, type QualifierOptions } from '../core/keys.js';
 import { ignore } from '../core/promises.js';
 import { queued } from './delivery-queue.js';
 import type { EventHub, Outcomes } from './event-hub.js';
+import { readFire } from './fire-arguments.js';
 import { checkOpen, openObservable, openSubscription, subscribeRules, type Port } from './port.js';
 import { DROPPED, Subscriber, type Handler } from './subscriber.js';
-import type { AsyncEventOptions, EventOptions, Events } from './types.js';
+import type { AsyncEventOptions, EventOptions, Events, Isolate } from './types.js';
 
 const selectRules: Rules = { qualifier: anything };
 export const eventRules: Rules = {
@@ -29,6 +32,7 @@ export const eventRules: Rules = {
   onError: aFunction,
 };
 export const asyncEventRules: Rules = { ...eventRules, concurrency: aCount(1), maxQueue: aCount(0), retry: anything };
+const anIsolate: Rule = ['what workerPool of beanbus/workers gives', having('attach')[1]];
 const retryRules: Rules = { count: aCount(0), delay: aDuration };
 
 /** The event bus as one container, module or instance sees it. */
@@ -50,19 +54,57 @@ export class EventsView implements Events {
 
   subscribeAsync(key: Key, handler: (event: never) => unknown, options: AsyncEventOptions<never> = {}): Subscription {
     checkSubscriber(key, handler, options, asyncEventRules, 'events.subscribeAsync');
+    return this.#subscribeQueued(key, handler, options, () => handler as Handler);
+  }
+
+  subscribeIsolate(key: Key, isolate: Isolate<never>, options: AsyncEventOptions<never> = {}): Subscription {
+    checkSubscriber(key, ignore, options, asyncEventRules, 'events.subscribeIsolate');
+    check(isolate, anIsolate, 'The isolate of events.subscribeIsolate');
+    const { station } = this.#port;
+    const concurrency = options.concurrency ?? isolate.concurrency;
+    return this.#subscribeQueued(key, isolate, { ...options, concurrency }, (subscription) => {
+      const { run, detach } = isolate.attach((error) => station.report(error));
+      // A container that has closed has waited for its deliveries already.
+      subscription.add(() => detach(station.closed ? 0 : station.closeTimeout));
+      return run as Handler;
+    });
+  }
+
+  #subscribeQueued(
+    key: Key,
+    identity: unknown,
+    options: AsyncEventOptions<never>,
+    open: (subscription: Subscription) => Handler,
+  ): Subscription {
     if (options.retry !== undefined) {
       checkOptions(options.retry, retryRules, 'retry');
       check(options.retry.count, retryRules.count!, 'The option "count" of retry');
     }
     return openSubscription(this.#port, options, (subscription) => {
-      const name = label(key, options.qualifier);
-      const deliver = queued(name, handler as Handler, options, subscription, this.#port.station.ambient);
-      this.#add(key, options, subscription, handler, deliver);
+      const deliver = queued(
+        label(key, options.qualifier),
+        open(subscription),
+        options,
+        subscription,
+        this.#port.station.ambient,
+      );
+      this.#add(key, options, subscription, identity, deliver);
     });
   }
 
-  unsubscribe(key: Key, handler: (event: never) => unknown, options?: QualifierOptions): void {
-    checkSubscriber(key, handler, options, selectRules, 'events.unsubscribe');
+  hasSubscribers(key: Key, options?: QualifierOptions): boolean {
+    checkKey(key, 'The key of events.hasSubscribers');
+    const { place, station } = this.#port;
+    const plan = this.#hub.planIn(
+      place ? place() : station.ambient.current(),
+      key,
+      qualifierOf(options, 'events.hasSubscribers'),
+    );
+    return plan.some((subscriber) => subscriber.active);
+  }
+
+  unsubscribe(key: Key, handler: unknown, options?: QualifierOptions): void {
+    checkSubscriber(key, anIsolate[1](handler) ? ignore : handler, options, selectRules, 'events.unsubscribe');
     const place = this.#port.home ?? this.#port.station.ambient.current();
     for (const subscriber of this.#hub.subscribers(key, options?.qualifier, place)) {
       if (subscriber.handler === handler && subscriber.options.allowUnsubscribe !== false) {
@@ -92,18 +134,8 @@ export class EventsView implements Events {
   }
 
   #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {
-    let key = first as Key;
-    let event = second;
-    let options = third;
-    if (isClass(first)) {
-      if (second === undefined) throw notAnEvent(first);
-    } else if (!isToken(first)) {
-      key = classOf(first);
-      event = first;
-      options = second;
-    }
+    const { key, qualifier, event } = readFire(first, second, third, 'events.fire');
     checkOpen(this.#port);
-    const qualifier = options === undefined ? undefined : qualifierOf(options as QualifierOptions, 'events.fire');
     return this.#hub.fire(this.#port, key, qualifier, event, outcomes);
   }
 
@@ -130,26 +162,4 @@ function checkSubscriber(key: unknown, handler: unknown, options: unknown, rules
   checkKey(key, `The key of ${call}`);
   check(handler, aFunction, `The handler of ${call}`);
   checkOptions(options, rules, call);
-}
-
-function classOf(event: unknown): Key {
-  if (typeof event !== 'object' || event === null) throw notAnEvent(event);
-  // The prototype's, since the event's own data may have a field of that name.
-  const type: unknown = (Object.getPrototypeOf(event) as object | null)?.constructor;
-  if (typeof type !== 'function' || type === Object) throw notAnEvent(event);
-  return type as Key;
-}
-
-function notAnEvent(value: unknown): InvalidArgumentError {
-  if (isClass(value)) {
-    const name = nameOf(value);
-    return new InvalidArgumentError(
-      `events.fire was given the key ${name} and no value.`,
-      `Write fire(new ${name}()) or fire(${name}, value).`,
-    );
-  }
-  return new InvalidArgumentError(
-    `events.fire was given ${show(value)}, which is no key and has no class to route it by.`,
-    "Fire an instance of a class, or write fire(key, value) with a key made by token('Name').",
-  );
 }

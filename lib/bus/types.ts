@@ -33,6 +33,19 @@ export interface AsyncEventOptions<E> extends EventOptions<E> {
   readonly retry?: { readonly count: number; readonly delay?: number };
 }
 
+/** Somewhere else that events are handled, such as the threads of `workerPool`. */
+export interface Isolate<E = unknown> {
+  /** How many events it can handle at once. */
+  readonly concurrency: number;
+  /** Called for each subscription. `report` takes the failures that belong to no delivery. */
+  attach(report: (error: unknown) => void): {
+    /** Handles one event. */
+    readonly run: (event: E) => Promise<unknown>;
+    /** The subscription has ended. Its deliveries in progress have `patience` milliseconds left. */
+    readonly detach: (patience: number) => void;
+  };
+}
+
 /** An instance of a class. Keys and object literals are refused. */
 export type EventInstance<E> = E extends Key | Record<string, unknown> ? never : E;
 
@@ -57,8 +70,20 @@ export interface Events {
     handler: (event: ValueOf<K>) => unknown,
     options?: AsyncEventOptions<ValueOf<K>>,
   ): Subscription;
+  /** Runs each delivery in another thread. `concurrency` defaults to the isolate's. */
+  subscribeIsolate<K extends Key>(
+    key: K,
+    isolate: Isolate<ValueOf<K>>,
+    options?: AsyncEventOptions<ValueOf<K>>,
+  ): Subscription;
+  /** Whether a fire from here would find a subscriber, whatever its filter. */
+  hasSubscribers(key: Key, options?: QualifierOptions): boolean;
   /** Ends every subscription of `handler` to the key and qualifier that allows it. */
-  unsubscribe<K extends Key>(key: K, handler: (event: ValueOf<K>) => unknown, options?: QualifierOptions): void;
+  unsubscribe<K extends Key>(
+    key: K,
+    handler: ((event: ValueOf<K>) => unknown) | Isolate<ValueOf<K>>,
+    options?: QualifierOptions,
+  ): void;
   /** The events as an Observable, which completes when the container closes. */
   observe<K extends Key>(key: K, options?: QualifierOptions): Observable<ValueOf<K>>;
   /** Delivers an event, and gives the number of subscribers reached. */

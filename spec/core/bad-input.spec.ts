@@ -84,7 +84,7 @@ describe('bad input from plain JavaScript', () => {
     [(c) => c.events.fire('ping'), 'has no class to route it by'],
     [(c) => c.events.fire(Object.create(null)), 'has no class to route it by'],
     [(c) => c.events.fire(noop, 1), 'is no key'],
-    [(c) => c.events.fireWait(Db), 'Write fire(new Db())'],
+    [(c) => c.events.fireWait(Db), 'Pass new Db()'],
     [(c) => c.events.fire(new Db(), { qualifer: 1 }), 'Did you mean "qualifier"?'],
     [(c) => c.events.subscribe(Db), 'The handler of events.subscribe'],
     [(c) => c.events.subscribe(Db, noop, { concurrency: 1 }), 'has no option "concurrency"'],
@@ -92,6 +92,7 @@ describe('bad input from plain JavaScript', () => {
     [(c) => c.events.subscribeAsync(Db, noop, { concurrency: 0 }), '1 or more'],
     [(c) => c.events.subscribeAsync(Db, noop, { retry: 3 }), 'count, delay'],
     [(c) => c.events.subscribeAsync(Db, noop, { retry: { delay: 3 } }), '"count" of retry'],
+    [(c) => c.events.subscribeIsolate(Db, noop), 'what workerPool of beanbus/workers gives'],
     [(c) => c.streams.subscribe(Url, noop, { qualifier: ANY }), 'one qualifier'],
     [(c) => c.streams.connect(Url, 7), 'Pass an Observable'],
   ];

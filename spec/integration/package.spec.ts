@@ -21,6 +21,12 @@ describe('the package', () => {
         expect(app.run('node', '--disallow-code-generation-from-strings', 'shop.js')).to.equal(expected);
       });
 
+      it('loads without its optional peers', () => {
+        expect(
+          app.run('node', '-p', `['', '/http', '/redis'].map((entry) => typeof require('beanbus' + entry)).join()`),
+        ).to.equal('object,object,object\n');
+      });
+
       it('gives require and import the same container', () => {
         app.write('both.cjs', `import('beanbus').then(({ ddi }) => console.log(ddi === require('beanbus').ddi));`);
         expect(app.run('node', 'both.cjs')).to.equal('true\n');

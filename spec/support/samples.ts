@@ -31,6 +31,12 @@ export function writeSamples() {
   });
 }
 
+/** The worker pool finds its thread's file beside itself, so it cannot be bundled. */
+const workersFromSource = {
+  name: 'workers',
+  setup: (bundler) => bundler.onResolve({ filter: /^beanbus\/workers$/ }, ({ path }) => ({ path, external: true })),
+};
+
 /** Each sample is bundled with a copy of the library, so that it has `ddi` to itself. */
 export async function runSample({ file, prints }) {
   const outfile = `${file}.mjs`;
@@ -44,6 +50,7 @@ export async function runSample({ file, prints }) {
     target: 'node20',
     external: [...external, 'rxjs'],
     keepNames: true,
+    plugins: [workersFromSource],
     tsconfig: 'tsconfig.json',
   });
   const log = sinon.stub(console, 'log');

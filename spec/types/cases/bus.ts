@@ -1,4 +1,7 @@
 import { ANY, ddi, token } from 'beanbus';
+import { connectRedis } from 'beanbus/redis';
+import { workerPool } from 'beanbus/workers';
+import { createClient } from 'redis';
 import { of, type Observable, type Subscription } from 'rxjs';
 
 const { events, streams } = ddi;
@@ -39,3 +42,23 @@ streams.fire(Price, '1');
 streams.connect(Price, of('1'));
 // @ts-expect-error: there may be no value yet
 streams.getValue(Price).toFixed();
+
+events.subscribeIsolate(Price, workerPool('/handler.js'), { filter: (price) => price > 0 });
+const texts = workerPool<string>('/handler.js');
+// @ts-expect-error: a pool for another payload
+events.subscribeIsolate(Price, texts);
+
+const client = createClient();
+const remote = await connectRedis(ddi, {
+  client,
+  prefix: 'p',
+  routes: [
+    { key: Price, name: 'a', encode: (price) => price.toFixed(), decode: Number },
+    { key: Placed, name: 'b' },
+  ],
+});
+await remote.publish(new Placed(1));
+// @ts-expect-error: the wrong payload
+await remote.publish(Price, '1');
+// @ts-expect-error: decodes to another type
+await connectRedis(ddi, { client, prefix: 'p', routes: [{ key: Price, name: 'a', decode: String }] });

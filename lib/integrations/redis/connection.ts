@@ -1,0 +1,75 @@
+import { Alarm } from '../../core/alarm.js';
+import { ignore } from '../../core/promises.js';
+import { ReadyTimeoutError } from '../../index.js';
+import type { RedisClient } from './types.js';
+
+interface OwnClient extends RedisClient {
+  connect(): Promise<unknown>;
+  destroy(): void;
+  on(event: 'error', listener: () => void): unknown;
+}
+
+/** Rejects if `work` takes longer than `timeout`. */
+export function within<T>(work: Promise<T>, timeout: number, what: string, fix: string): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const alarm = new Alarm(timeout, () => reject(new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix)));
+    work.then(
+      (value) => (alarm.stop(), resolve(value)),
+      (error) => (alarm.stop(), reject(error)),
+    );
+  });
+}
+
+/**
+ * A reader's own connection, as a blocking read would hold up the user's. After any failure, a silent network
+ * included, the next command connects anew, whatever reconnection strategy the user's client has.
+ */
+export class Connection {
+  readonly #template: RedisClient;
+  readonly #timeout: number;
+  #current: { readonly client: OwnClient; readonly ready: Promise<unknown> } | undefined;
+  #closed = false;
+
+  constructor(template: RedisClient, timeout: number) {
+    this.#template = template;
+    this.#timeout = timeout;
+  }
+
+  /** `blocks` is how long Redis may rightly keep the command waiting. */
+  async send<Reply>(args: readonly (string | number)[], blocks = 0): Promise<Reply> {
+    if (this.#closed) throw new Error('The connection has been closed.');
+    const current = (this.#current ??= this.#open());
+    try {
+      const reply = current.ready.then(() => current.client.sendCommand(args.map(String)));
+      return (await within(
+        reply,
+        this.#timeout + blocks,
+        `Redis did not answer ${args[0]}`,
+        'Check the server and the network.',
+      )) as Reply;
+    } catch (error) {
+      if (this.#current === current) this.#drop();
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#drop();
+  }
+
+  #open(): { client: OwnClient; ready: Promise<unknown> } {
+    const socket = { ...this.#template.options?.socket, reconnectStrategy: false };
+    // RESP2 without a type mapping, so that replies have one shape however the user's client is set up.
+    const plain = { RESP: 2, commandOptions: {}, clientSideCache: undefined, maintNotifications: 'disabled' };
+    const client = this.#template.duplicate({ ...plain, socket } as never) as OwnClient;
+    // The same failures reject the commands.
+    client.on('error', ignore);
+    return { client, ready: client.connect() };
+  }
+
+  #drop(): void {
+    this.#current?.client.destroy();
+    this.#current = undefined;
+  }
+}

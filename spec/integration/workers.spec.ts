@@ -1,0 +1,126 @@
+import { fileURLToPath } from 'node:url';
+import { InvalidArgumentError, ReadyTimeoutError, token } from 'beanbus';
+import { workerPool } from 'beanbus/workers';
+import { expect } from 'chai';
+import { consumer, pinned, tarball } from '../support/consumer.js';
+import { makeContainer, rejection, reported, thrown, tick, unclaimed, until } from '../support/helpers.js';
+
+describe('workerPool', () => {
+  const Job = token('Job');
+  const url = new URL('fixtures/handlers.js', import.meta.url);
+  let c, cells;
+  const [THREAD, GATE, CALLS] = [0, 1, 2];
+  const read = (cell) => Atomics.load(cells, cell);
+  const fire = (does) => c.events.fireWait(Job, { cells, does });
+  beforeEach(() => ([c, cells] = [makeContainer(), new Int32Array(new SharedArrayBuffer(12))]));
+  afterEach(() => c.close());
+
+  it('handles events in another thread, while the main loop turns', async () => {
+    c.events.subscribeIsolate(Job, workerPool(fileURLToPath(url)));
+    const done = fire('spin');
+    await until(() => read(CALLS) === 1);
+    Atomics.store(cells, GATE, 1);
+    expect([await done, read(THREAD) > 0]).to.eql([1, true]);
+  });
+
+  it('follows concurrency, filter, priority and retry', async () => {
+    const order = [];
+    const filter = ({ does }) => (order.push('isolate'), does !== 'skip');
+    c.events.subscribe(Job, () => order.push('local'));
+    c.events.subscribeIsolate(Job, workerPool(url, { threads: 3 }), {
+      concurrency: 2,
+      filter,
+      priority: -1,
+      retry: { count: 1 },
+    });
+    expect([await fire('skip'), order, await fire('throw once'), read(CALLS)]).to.eql([
+      1,
+      ['isolate', 'local', 'isolate', 'local'],
+      2,
+      2,
+    ]);
+    const spinning = Promise.all([1, 2, 3].map(() => fire('spin')));
+    await until(() => read(CALLS) === 4);
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    expect(read(CALLS)).to.equal(4);
+    Atomics.store(cells, GATE, 1);
+    await spinning;
+  });
+
+  const faults = {
+    throw: [RangeError, 'out of stock'],
+    'throw a function': [Error, '[Function: handle]'],
+    exit: [Error, 'stopped during a delivery: worker exited with code: 3'],
+    'a payload that cannot be cloned': [InvalidArgumentError, 'Fire plain data', () => {}],
+  };
+  for (const [does, [type, message, payload = does]] of Object.entries(faults)) {
+    it(`fails one delivery and stays usable on: ${does}`, async () => {
+      c.events.subscribeIsolate(Job, workerPool(url.href, { threads: 1 }));
+      const [error, reached] = await Promise.all([rejection(fire(payload), type), fire('work')]);
+      expect([error.message.includes(message), reached], error.message).to.eql([true, 1]);
+    });
+  }
+
+  it('names a missing module or export, and refuses a relative path', async () => {
+    c.events.subscribeIsolate(Job, workerPool(new URL('absent.js', url)));
+    c.events.subscribeIsolate(Job, workerPool(url, { exportName: 'other' }));
+    const { errors } = await rejection(fire(), AggregateError);
+    expect(errors[0].message).to.match(/could not load .*absent\.js/);
+    expect(errors[1].message).to.include('Set exportName to one of: default');
+    expect(thrown(() => workerPool('./handlers.js'), InvalidArgumentError).message).to.include('import.meta.url');
+  });
+
+  it('reports a failure between deliveries', async () => {
+    c.events.subscribeIsolate(Job, workerPool(url, { threads: 1 }));
+    await fire('fail later');
+    await until(() => unclaimed.length > 0);
+    expect([reported().map(String), await fire('work')]).to.eql([['Error: stray'], 1]);
+  });
+
+  it('closes with its last subscription, after the delivery in progress, and can be used again', async () => {
+    const pool = workerPool(url, { threads: 1 });
+    const first = c.events.subscribeIsolate(Job, pool, { qualifier: 'other' });
+    c.events.subscribeIsolate(Job, pool);
+    await fire('work');
+    const thread = read(THREAD);
+    first.unsubscribe();
+    const spinning = fire('spin');
+    await until(() => read(CALLS) === 2);
+    c.events.unsubscribe(Job, pool);
+    await tick();
+    Atomics.store(cells, GATE, 1);
+    expect([await spinning, read(THREAD)]).to.eql([1, thread]);
+    c.events.subscribeIsolate(Job, pool);
+    await fire('work');
+    expect(read(THREAD)).not.to.equal(thread);
+  });
+
+  it('stops a thread that outlasts closeTimeout', async () => {
+    const child = c.createChild({ closeTimeout: 10 });
+    child.events.subscribeIsolate(Job, workerPool(url));
+    const stuck = rejection(fire('spin'));
+    await until(() => read(CALLS) === 1);
+    await rejection(child.close(), ReadyTimeoutError);
+    expect((await stuck).message).to.include('Terminating');
+  });
+
+  it('runs JavaScript and TypeScript from the installed package, and keeps no idle process alive', () => {
+    const app = consumer('workers', tarball(), pinned('piscina'));
+    app.write('handler.js', 'export const hear = (text) => { if (text !== "hi") throw text; }');
+    app.write(
+      'handler.ts',
+      'enum Word { Hi = "hi" }; export const hear = (text: string) => { if (text !== Word.Hi) throw text; }',
+    );
+    app.write(
+      'main.js',
+      `import { ddi } from 'beanbus';
+      import { workerPool } from 'beanbus/workers';
+      ddi.events.subscribeIsolate(String, workerPool(new URL(process.argv[2], import.meta.url), { exportName: 'hear' }));
+      console.log(await ddi.events.fireWait(String, 'hi').catch((error) => error.message));`,
+    );
+    expect(app.run('node', 'main.js', 'handler.js')).to.equal('1\n');
+    expect(app.run('node', 'main.js', 'handler.ts')).to.include('needs tsx installed');
+    app.run('npm', 'install', '--no-audit', '--prefer-offline', pinned('tsx'));
+    expect(app.run('node', 'main.js', 'handler.ts')).to.equal('1\n');
+  });
+});
