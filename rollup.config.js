@@ -13,6 +13,7 @@ export default {
   external: (id) => /^[a-z@]/i.test(id) && !/^[a-z]:[\\/]/i.test(id),
   output: {
     dir: 'dist',
+    banner: ({ name }) => (name.includes('react') ? "'use client';" : ''),
     chunkFileNames: 'shared/[name].js',
     minifyInternalExports: false,
     hoistTransitiveImports: false,

@@ -83,6 +83,7 @@ export function withdraw(cell: Cell): void {
     bean.cell = undefined;
     cool(bean);
   }
+  bean.site.changed();
   if (--bean.live === 0 && bean.doomed) bean.site.remove(bean);
 }
 

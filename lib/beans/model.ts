@@ -226,8 +226,8 @@ export interface Site extends Station {
   /** Every visible bean, in registration order. */
   beans(): Bean[];
   remove(bean: Bean): void;
-  /** Hears that a look-up of the bean may now give another instance. */
-  changed(bean: Bean): void;
+  /** Hears that a look-up may now give another instance. */
+  changed(): void;
   chainFor(bean: Bean): readonly Interceptor[];
   resolverFor(cell: Cell): Resolver;
   /** The `Instance` or client proxy for a late need of `holder`. */

@@ -195,7 +195,6 @@ function finish(cell: Cell): void {
   cell.state = ENDED;
   delist(cell);
   cell.extras?.onEnded?.forEach((resolve) => resolve());
-  cell.bean.site.changed(cell.bean);
 }
 
 /** Ends a cell for which no caller waits. */

@@ -52,7 +52,7 @@ export function undoOnUnload({ module, lifetime }: Registrar, undo: () => void):
 export function refresh(bean: Bean): void {
   bean.chain = undefined;
   cool(bean);
-  bean.site.changed(bean);
+  bean.site.changed();
 }
 
 export function addDecorator(

@@ -76,7 +76,10 @@ export function disposeScope(registry: Registry, scope: string): Promise<void> {
   prepareInterceptors(beans);
   for (const bean of beans) bean.ending++;
   return new Teardown(false)
-    .schedule(() => beans.forEach((bean) => bean.ending--))
+    .schedule(() => {
+      for (const bean of beans) bean.ending--;
+      registry.changed();
+    })
     .end(beans.flatMap(cellsOf))
     .run();
 }

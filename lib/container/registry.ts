@@ -21,6 +21,18 @@ interface Shared extends Family, Hubs {
   readonly contexts: Contexts;
   /** How many beans have been registered. */
   registered: number;
+  /** The listeners of `watch`, and whether a call of them is due. */
+  watchers: Set<() => void> | undefined;
+  alerting: boolean;
+}
+
+function alertWatchers(family: Shared): void {
+  if (family.alerting) return;
+  family.alerting = true;
+  queueMicrotask(() => {
+    family.alerting = false;
+    Array.from(family.watchers!).forEach((listener) => listener());
+  });
 }
 
 function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
@@ -75,6 +87,8 @@ export class Registry implements Site {
         allBeans: () => this.treeBeans(),
         rehearsal: undefined,
         registered: 0,
+        watchers: undefined,
+        alerting: false,
       };
     }
     this.ambient = this.family.contexts.ambient;
@@ -164,13 +178,16 @@ export class Registry implements Site {
   invalidate(): void {
     const base = this.layers[0]!.defaults;
     this.version++;
+    this.changed();
     if (this.layers.length === 1 && !this.parent) this.index = base;
     else if (this.index === base) this.index = new Map();
     else if (this.index.size > 0) this.index.clear();
     if (this.children.size > 0) for (const child of this.children) child.invalidate();
   }
 
-  changed(): void {}
+  changed(): void {
+    if (this.family.watchers !== undefined) alertWatchers(this.family);
+  }
 
   chainFor(bean: Bean): readonly Interceptor[] {
     return assembleChain(bean, this.#inheritedInterceptors());

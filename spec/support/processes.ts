@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { createInterface } from 'node:readline';
 import { until } from './helpers.js';
 
@@ -23,4 +24,12 @@ export function launch(command, args, env = {}) {
 
 export function launchScript(file, args = [], env = {}) {
   return launch(process.execPath, ['--import=tsx', file, ...args], env);
+}
+
+export async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  return port;
 }

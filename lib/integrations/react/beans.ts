@@ -1,0 +1,69 @@
+import { useCallback, useInsertionEffect, useLayoutEffect, useReducer, useState, useSyncExternalStore } from 'react';
+import { registryOf } from '../../container/container.js';
+import { watch } from '../../container/lease.js';
+import { anArray, checkOptions, oneQualifier } from '../../core/checks.js';
+import { readDep, type WithArgs } from '../../core/dependencies.js';
+import {
+  named,
+  type ArgsOf,
+  type Dep,
+  type Injected,
+  type Key,
+  type QualifierOptions,
+  type ValueOf,
+} from '../../index.js';
+import { claimFor, requestFor, type Claim } from './claims.js';
+import { useHold } from './held.js';
+import { useContainerFor } from './provider.js';
+
+function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unknown {
+  const container = useContainerFor(name);
+  const need = readDep(dep, () => `The argument of ${name}`);
+  const [hook] = useState<{ committed?: Claim; rendered?: Claim }>({});
+  const request = requestFor(container, need, args);
+  const claim =
+    [hook.committed, hook.rendered].find((each) => each?.suits(request, hook)) ?? claimFor(container, need, args, hook);
+  hook.rendered = claim;
+  claim.touch();
+
+  const { lease } = claim;
+  if (!lease.outcome) throw lease.settled;
+  if ('error' in lease.outcome) {
+    claim.noteThrow();
+    throw lease.outcome.error;
+  }
+
+  const subscribe = useCallback(
+    (notify: () => void) => {
+      const registry = registryOf(container);
+      // A closing container has nothing newer to give.
+      return watch(registry, () => registry.closure ?? notify());
+    },
+    [container],
+  );
+  // React also asks just before a concurrent commit, and so never commits a bean that has ended since the render.
+  const current = (): Claim | undefined => (lease.isCurrent ? claim : undefined);
+  useSyncExternalStore(subscribe, current, current);
+
+  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
+  useInsertionEffect(() => {
+    claim.owner ??= hook;
+    hook.committed = claim;
+  }, [claim, hook]);
+  // A render that is spread over several tasks can give two siblings one claim.
+  useLayoutEffect(() => (claim.owner === hook ? undefined : renderAgain()), [claim, hook]);
+  useHold(claim);
+  return lease.outcome.value;
+}
+
+/** The bean. It suspends while the bean is pending, and follows it when it is refreshed, replaced or disposed. */
+export function useBean<D extends Dep>(dep: D): Injected<D> {
+  return useLookup('useBean', dep) as Injected<D>;
+}
+
+/** A dependent of this component's own, which ends on unmount. Other `args` give another. */
+export function useOwnedBean<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
+export function useOwnedBean(key: Key, options?: QualifierOptions & { readonly args?: readonly unknown[] }): unknown {
+  checkOptions(options, { qualifier: oneQualifier, args: anArray }, 'useOwnedBean');
+  return useLookup('useOwnedBean', named(key, options?.qualifier), options?.args);
+}

@@ -1,0 +1,57 @@
+import { useCallback, useEffect, useInsertionEffect, useRef, useSyncExternalStore } from 'react';
+import { Subscription } from 'rxjs';
+import { eventRules } from '../../bus/events.js';
+import { aFunction, check, checkOptions, qualifierOf } from '../../core/checks.js';
+import type { EventOptions, Key, QualifierOptions, ValueOf } from '../../index.js';
+import { useContainerFor } from './provider.js';
+
+/** Subscribes while the component is mounted. A new `handler`, `filter` or `onError` does not resubscribe. */
+export function useEvent<K extends Key>(
+  key: K,
+  handler: (event: ValueOf<K>) => unknown,
+  options: EventOptions<ValueOf<K>> = {},
+): void {
+  const { events } = useContainerFor('useEvent');
+  check(handler, aFunction, 'The handler of useEvent');
+  checkOptions(options, eventRules, 'useEvent');
+  const latest = useRef({ handler, options });
+  useInsertionEffect(() => {
+    latest.current = { handler, options };
+  });
+  const { qualifier, priority, signal, unsubscribeAfterFire } = options;
+  useEffect(() => {
+    const subscription = events.subscribe(key, (event) => latest.current.handler(event), {
+      ...latest.current.options,
+      filter: (event) => !latest.current.options.filter || latest.current.options.filter(event),
+      onError(error, event) {
+        const { onError } = latest.current.options;
+        if (!onError) throw error;
+        return onError(error, event);
+      },
+    });
+    return () => subscription.unsubscribe();
+  }, [events, key, qualifier, priority, signal, unsubscribeAfterFire]);
+}
+
+/** The stream's latest value, or `undefined`. Every component of one commit sees the same. */
+export function useStream<K extends Key>(key: K, options?: QualifierOptions): ValueOf<K> | undefined {
+  const { streams } = useContainerFor('useStream');
+  const qualifier = qualifierOf(options, 'useStream');
+  const subscribe = useCallback(
+    (notify: () => void) => {
+      const all = new Subscription();
+      // A stream that is closed starts afresh. That of a closed container completes at once, which ends the loop.
+      const listen = (): void => {
+        let listening = false;
+        const complete = (): void => (listening ? (listen(), queueMicrotask(notify)) : undefined);
+        all.add(streams.getStream(key, { qualifier }).subscribe({ next: notify, complete }));
+        listening = true;
+      };
+      listen();
+      return () => all.unsubscribe();
+    },
+    [streams, key, qualifier],
+  );
+  const read = (): ValueOf<K> | undefined => streams.getValue(key, { qualifier });
+  return useSyncExternalStore(subscribe, read, read);
+}

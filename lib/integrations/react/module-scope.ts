@@ -1,0 +1,83 @@
+import { createElement, Suspense, useMemo, useReducer, useSyncExternalStore, type ReactNode } from 'react';
+import type { Container, Module } from '../../index.js';
+import { Held, useHold } from './held.js';
+import { BeanProvider, useContainerFor } from './provider.js';
+
+/** A module, or a function that imports one, such as `() => import('./cart.js')`. */
+export type ModuleSource = Module | (() => Promise<Module | { readonly default: Module }>);
+
+/** The props of `ModuleScope`. */
+export interface ModuleScopeProps {
+  /** Another one, by identity, ends this scope and starts a new one. */
+  readonly module: ModuleSource;
+  /** Shown while the module loads, and while a component within suspends. */
+  readonly loading?: ReactNode;
+  /** Shown if the load fails. Without it, the failure goes to the nearest error boundary. */
+  readonly error?: ReactNode | ((error: unknown, retry: () => void) => ReactNode);
+  readonly children?: ReactNode;
+}
+
+type Outcome = { readonly container: Container } | { readonly error: unknown } | undefined;
+
+/** One attempt at a load. Nothing happens until it is committed, so a render that is thrown away costs nothing. */
+class Scope extends Held {
+  #outcome: Outcome;
+  #child: Container | undefined;
+  #ended = false;
+  readonly #listeners = new Set<() => void>();
+
+  constructor(
+    private readonly parent: Container,
+    private readonly source: ModuleSource,
+  ) {
+    super();
+  }
+
+  readonly read = (): Outcome => this.#outcome;
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  };
+
+  protected begin(): void {
+    void this.#load()
+      .catch((error: unknown) => ({ error }))
+      .then((outcome) => {
+        this.#outcome = outcome;
+        this.#listeners.forEach((listener) => listener());
+      });
+  }
+
+  protected end(): void {
+    this.#ended = true;
+    this.#child?.close().catch((error) => this.parent.report(error));
+  }
+
+  async #load(): Promise<Outcome> {
+    const found = await (typeof this.source === 'function' ? this.source() : this.source);
+    if (this.#ended) return undefined;
+    const container = (this.#child = this.parent.createChild());
+    await container.load(((found as { default?: Module } | undefined)?.default ?? found) as Module);
+    return { container };
+  }
+}
+
+/** Loads a module into a child container, for as long as it is mounted. */
+export function ModuleScope({ module, loading, error, children }: ModuleScopeProps): ReactNode {
+  const parent = useContainerFor('ModuleScope');
+  const [attempt, retry] = useReducer((count: number) => count + 1, 0);
+  const scope = useMemo(() => new Scope(parent, module), [parent, module, attempt]);
+  useHold(scope);
+  const outcome = useSyncExternalStore(scope.subscribe, scope.read, scope.read);
+  if (!outcome) return loading;
+  if ('container' in outcome) {
+    return createElement(
+      BeanProvider,
+      outcome,
+      loading === undefined ? children : createElement(Suspense, { fallback: loading }, children),
+    );
+  }
+  if (error === undefined) throw outcome.error;
+  return typeof error === 'function' ? error(outcome.error, () => retry()) : error;
+}
