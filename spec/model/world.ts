@@ -1,0 +1,168 @@
+// Beans that do as their specs say, and keep the records from which the invariants are checked.
+import assert from 'node:assert/strict';
+import { all, BeanbusError, inject, optional, token } from 'beanbus';
+import { tick } from '../support/helpers.js';
+import { KEYS } from './arbitraries.js';
+
+class Fault extends Error {}
+
+export const keys = Array.from({ length: KEYS }, (_, i) => token(`K${i}`));
+
+export function register(container, scope, ...args) {
+  if (scope === 'request') return container.registerScoped(scope, ...args);
+  return container[`register${scope[0].toUpperCase()}${scope.slice(1)}`](...args);
+}
+
+export function needsOf({ key, deps, acyclic }) {
+  if (!acyclic) return deps;
+  return key === KEYS - 1 ? [] : deps.map((dep) => ({ ...dep, key: key + 1 + (dep.key % (KEYS - 1 - key)) }));
+}
+
+export function depOf({ key, how }) {
+  return how === 'direct' ? keys[key] : { optional, all }[how](keys[key]);
+}
+
+export class World {
+  instances = [];
+  /** The promises of factories and hooks that have yet to be settled. */
+  gates = [];
+  unsettled = new Set();
+  violations = [];
+  clock = 0;
+  meddled = 0;
+
+  /** Behaves as `manner` says, and then gives the result of `finish`. */
+  act(manner, finish = () => {}, onFailure = () => {}) {
+    const conclude = () => {
+      if (manner !== 'throws' && manner !== 'rejects') return finish();
+      onFailure();
+      throw new Fault();
+    };
+    return manner === 'late' || manner === 'rejects'
+      ? new Promise((resolve) => this.gates.push(resolve)).then(conclude)
+      : conclude();
+  }
+
+  /** Takes a failure. Any that is neither a planned fault nor one of the library's own errors is a violation. */
+  absorb = (error) => {
+    if (error instanceof AggregateError) error.errors.forEach(this.absorb);
+    else if (error?.cause) this.absorb(error.cause);
+    else if (!(error instanceof Fault || error instanceof BeanbusError)) this.violations.push(error);
+  };
+
+  track(name, work) {
+    try {
+      const result = work();
+      if (!(result instanceof Promise)) return;
+      const entry = { name };
+      this.unsettled.add(entry);
+      void result.catch(this.absorb).then(() => this.unsettled.delete(entry));
+    } catch (error) {
+      this.absorb(error);
+    }
+  }
+
+  async quieten() {
+    do {
+      this.gates.splice(0).forEach((open) => open());
+      await tick();
+    } while (this.gates.length > 0);
+  }
+
+  register(container, spec) {
+    const { scope, form, making, starting, ending, meddling } = spec;
+    const registration = { ...spec, latest: new Map() };
+    const needs = needsOf(spec);
+    const where = () =>
+      scope === 'dependent' ? undefined : (container.findContext('request') ?? container.findContext('session'))?.id;
+    const meddle = (when) => {
+      if (meddling?.in !== when || this.meddled++ > 20) return;
+      const handOver = (it) => it?.registration.scope === 'dependent' && this.#handOver(it);
+      this.track(meddling.way, () => container[meddling.way](keys[meddling.key]).then(handOver));
+    };
+    const make = (deps, home) => {
+      const instance = { registration, home, deps: deps.flat().filter(Boolean), releases: 0 };
+      if (starting !== 'none') instance.onPostConstruct = () => this.act(starting);
+      if (ending !== 'none') {
+        const ended = () => (instance.endedAt = ++this.clock);
+        instance[Symbol.asyncDispose] = () => {
+          [instance.releases, instance.endingAt] = [instance.releases + 1, ++this.clock];
+          meddle('ending');
+          return this.act(ending, ended, ended);
+        };
+      }
+      this.instances.push(instance);
+      meddle('making');
+      return instance;
+    };
+    const factory = (deps, manner = making, home = where()) => this.act(manner, () => make(deps, home));
+    const options = { onConflict: 'replace' };
+    const key = keys[spec.key];
+    const declared = { ...options, deps: needs.map(depOf) };
+
+    if (form === 'factory')
+      return register(container, scope, key, { ...declared, useFactory: (...deps) => factory(deps) });
+    if (form === 'inject')
+      return register(container, scope, key, {
+        ...options,
+        useFactory: () => factory(needs.map((need) => inject(depOf(need)))),
+      });
+    if (form === 'class') {
+      function Made(...deps) {
+        return factory(deps, making === 'throws' ? making : 'now');
+      }
+      return register(container, scope, key, { ...declared, useClass: Made });
+    }
+    const lookingUp = async (beans) => {
+      const [home, deps] = [where(), []];
+      for (const need of needs) {
+        await Promise.resolve();
+        if (need.how === 'direct' || beans.isRegistered(keys[need.key]))
+          deps.push(await beans.getAsync(keys[need.key]));
+      }
+      return factory(deps, making, home);
+    };
+    return register(container, scope, key, lookingUp, options);
+  }
+
+  /** Checks what a look-up gave. `ids` are those of the asker's context and of those around it. */
+  received(instance, ids) {
+    const { registration, home } = instance;
+    this.#checkHomes(instance, ids);
+    if (registration.scope === 'dependent') return this.#handOver(instance);
+    const former = registration.latest.get(home);
+    if (former && former !== instance && registration.ending !== 'none') {
+      assert(former.releases + instance.releases > 0, 'two live instances of one bean in one context');
+    }
+    registration.latest.set(home, instance);
+  }
+
+  #checkHomes({ registration: { scope }, home, deps }, ids) {
+    if (scope === 'singleton' || scope === 'application')
+      assert.equal(home, undefined, 'a shared bean was made in a context');
+    else if (scope !== 'dependent') assert(ids.includes(home), "a context saw another's bean");
+    for (const dep of deps) this.#checkHomes(dep, scope === 'dependent' ? ids : ids.slice(ids.indexOf(home)));
+  }
+
+  #handOver(instance) {
+    instance.isCallers = true;
+    for (const dep of instance.deps) if (dep.registration.scope === 'dependent') this.#handOver(dep);
+  }
+
+  /** Of the instances that began to end after `since`, each consumer had finished before what it uses began. */
+  checkOrder(since) {
+    for (const consumer of this.instances.filter(({ endingAt }) => endingAt > since)) {
+      for (const dep of consumer.deps)
+        assert(!(dep.endingAt > since && dep.endingAt < consumer.endedAt), 'a bean ended before its consumer');
+    }
+  }
+
+  checkEnd() {
+    if (this.violations.length > 0) throw this.violations[0];
+    assert.deepEqual([...this.unsettled], [], 'a promise never settled');
+    for (const { registration, releases, isCallers } of this.instances) {
+      if (registration.ending !== 'none')
+        assert.equal(releases, isCallers ? 0 : 1, `releases of K${registration.key} (${registration.scope})`);
+    }
+  }
+}
