@@ -2,9 +2,9 @@
 // cannot treat as a constant, which made opening and ending a context a quarter slower across separate modules.
 import { readdirSync, rmSync } from 'node:fs';
 
-const integrations = readdirSync('lib/integrations').map(
-  (name) => `integrations/${name}/${name === 'cli' ? 'main' : 'index'}`,
-);
+const integrations = readdirSync('lib/integrations')
+  .filter((name) => !name.endsWith('.ts'))
+  .map((name) => `integrations/${name}/${name === 'cli' ? 'main' : 'index'}`);
 
 export default {
   input: Object.fromEntries(

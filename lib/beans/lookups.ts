@@ -34,6 +34,7 @@ export class Lookups implements Lookup {
   readonly #home: Home | undefined;
   readonly #holder: Cell | undefined;
 
+  /** @internal */
   protected constructor(site: Site, home?: Home, holder?: Cell) {
     this.#site = site;
     this.#home = home;

@@ -123,14 +123,20 @@ export class EventsView implements Events {
   }
 
   async fireWait(first: unknown, second?: unknown, third?: unknown): Promise<number> {
+    const { accepted, dropped } = await this.fireAndCount(first, second, third);
+    return accepted - dropped;
+  }
+
+  /** As `fireWait`, but it tells how many deliveries were dropped because their subscriber left first. */
+  async fireAndCount(first: unknown, second: unknown, third: unknown): Promise<{ accepted: number; dropped: number }> {
     const outcomes: Outcomes = { errors: [], deliveries: [] };
-    let reached = 0;
+    let accepted = 0;
     try {
-      reached = this.#fire(first, second, third, outcomes);
+      accepted = this.#fire(first, second, third, outcomes);
     } catch (error) {
       outcomes.errors.push(error);
     }
-    return reached - (await conclude(outcomes));
+    return { accepted, dropped: await conclude(outcomes) };
   }
 
   #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {

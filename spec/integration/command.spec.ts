@@ -1,5 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { expect } from 'chai';
 import { launchBrowser } from '../support/browser.js';
 import { consumer, pinned, tarball } from '../support/consumer.js';
@@ -53,6 +54,25 @@ describe('the installed command', () => {
       'common.cjs',
       `module.exports = require('beanbus').defineModule({ name: 'm', register: (c) => c.registerObject(String, '') })`,
     );
+  });
+
+  it('gives the same results from another copy of the library than the one that the file imports', () => {
+    const main = ['--import', import.meta.resolve('tsx'), resolve('lib/integrations/cli/main.ts')];
+    const commands = [
+      '-h',
+      '-v',
+      'check wiring.js',
+      'check common.cjs',
+      'check wiring.js --export broken',
+      'graph wiring.js --export odd',
+    ];
+    for (const args of [...commands, ...Object.keys(misuses).filter((each) => !each.endsWith('.ts'))]) {
+      const { status, stdout } = spawnSync(process.execPath, [...main, ...args.split(' ').filter(Boolean)], {
+        cwd: app.folder,
+        encoding: 'utf8',
+      });
+      expect(beanbus(args), args).to.include({ status, stdout });
+    }
   });
 
   it('has help and a version', () => {

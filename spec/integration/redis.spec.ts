@@ -250,6 +250,50 @@ describe('connectRedis', () => {
     await until(async () => (await connections()) === 1);
   });
 
+  it('does not acknowledge an event that one subscriber dropped from its queue and another heard', async () => {
+    const [remote, gate] = [await connect([{ ...grouped, concurrency: 3 }]), deferred()];
+    await Promise.all([1, 2, 3].map((id) => remote.publish(new Order(id))));
+    const slow = c.events.subscribeAsync(Order, () => gate.promise, { concurrency: 1 });
+    listen(Order);
+    await until(() => heard.length === 3);
+    gate.resolve(slow.unsubscribe());
+    await until(() => heard.length === 5);
+    expect(heard.map(({ id }) => id)).to.eql([1, 2, 3, 2, 3]);
+  });
+
+  it('counts a handler that never settles as failed', async () => {
+    const remote = await connect([grouped], { handlerTimeout: 10, maxAttempts: 1 });
+    const gate = deferred();
+    c.events.subscribe(Order, ({ id }) => (id === 1 ? gate.promise : heard.push(id)));
+    await Promise.all([1, 2].map((id) => remote.publish(new Order(id))));
+    await until(() => heard.length === 1);
+    gate.resolve();
+    expect([(await dead()).length, reported().map(({ code }) => code)]).to.eql([1, ['READY_TIMEOUT']]);
+  });
+
+  it('finishes a backlog that takes longer than timeout, and what was published, when the container closes', async () => {
+    const remote = await connect([grouped, { key: Ping, name: 'ping', receive: false }], { timeout: 500 });
+    await Promise.all(Array.from({ length: 20 }, (_, id) => remote.publish(new Order(id))));
+    c.events.subscribe(Order, (event) => new Promise((resolve) => setTimeout(resolve, 50, heard.push(event))));
+    await until(() => heard.length > 0);
+    await c.close();
+    expect([heard.length, await pending()]).to.eql([20, 0]);
+    c = makeContainer();
+    void (await connect([{ key: Ping, name: 'ping', receive: false }])).publish(Ping).then(() => heard.push('sent'));
+    await c.close();
+    expect(heard.at(-1)).to.equal('sent');
+  });
+
+  it('reads from the database that the client has selected', async () => {
+    const other = await client.duplicate().connect();
+    await other.select(2);
+    const remote = await connect([order], { client: other });
+    listen(Order);
+    await remote.publish(new Order(1));
+    await until(() => heard.length === 1);
+    await remote.close().finally(() => other.destroy());
+  });
+
   for (const sample of writeSamples().filter(({ service }) => service === 'redis')) {
     it(`runs the sample at ${sample.title}`, () => ((process.env.REDIS_URL = redis.url), runSample(sample)));
   }

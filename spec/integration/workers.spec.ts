@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError, ReadyTimeoutError, token } from 'beanbus';
 import { workerPool } from 'beanbus/workers';
@@ -50,12 +51,13 @@ describe('workerPool', () => {
   const faults = {
     throw: [RangeError, 'out of stock'],
     'throw a function': [Error, '[Function: handle]'],
+    abort: [Error, 'AbortError: This operation was aborted'],
     exit: [Error, 'stopped during a delivery: worker exited with code: 3'],
     'a payload that cannot be cloned': [InvalidArgumentError, 'Fire plain data', () => {}],
   };
   for (const [does, [type, message, payload = does]] of Object.entries(faults)) {
     it(`fails one delivery and stays usable on: ${does}`, async () => {
-      c.events.subscribeIsolate(Job, workerPool(url.href, { threads: 1 }));
+      c.events.subscribeIsolate(Job, workerPool(url.href, { threads: 1 }), { concurrency: 2 });
       const [error, reached] = await Promise.all([rejection(fire(payload), type), fire('work')]);
       expect([error.message.includes(message), reached], error.message).to.eql([true, 1]);
     });
@@ -68,6 +70,15 @@ describe('workerPool', () => {
     expect(errors[0].message).to.match(/could not load .*absent\.js/);
     expect(errors[1].message).to.include('Set exportName to one of: default');
     expect(thrown(() => workerPool('./handlers.js'), InvalidArgumentError).message).to.include('import.meta.url');
+  });
+
+  it('loads a module again after a failure, and finds the default export of compiled CommonJS', async () => {
+    const flaky =
+      'data:text/javascript,if (!globalThis.tried) throw (globalThis.tried = true); export default () => {};//';
+    c.events.subscribeIsolate(Job, workerPool(flaky, { threads: 1 }));
+    c.events.subscribeIsolate(Job, workerPool(new URL('compiled.cjs', url)));
+    await rejection(fire(), InvalidArgumentError);
+    expect(await fire()).to.equal(2);
   });
 
   it('reports a failure between deliveries', async () => {
@@ -119,8 +130,9 @@ describe('workerPool', () => {
       console.log(await ddi.events.fireWait(String, 'hi').catch((error) => error.message));`,
     );
     expect(app.run('node', 'main.js', 'handler.js')).to.equal('1\n');
-    expect(app.run('node', 'main.js', 'handler.ts')).to.include('needs tsx installed');
+    expect(app.run('node', 'main.js', 'handler.ts')).to.include('needs tsx');
     app.run('npm', 'install', '--no-audit', '--prefer-offline', pinned('tsx'));
-    expect(app.run('node', 'main.js', 'handler.ts')).to.equal('1\n');
+    app.write('handler.cts', readFileSync(`${app.folder}/handler.ts`));
+    for (const file of ['handler.ts', 'handler.cts']) expect(app.run('node', 'main.js', file)).to.equal('1\n');
   });
 });

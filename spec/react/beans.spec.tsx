@@ -94,9 +94,12 @@ describe('React hooks for beans', () => {
     it('throws a failure to the boundary, and tries again when that is reset', async () => {
       const factory = sinon.stub().resolves('up').onFirstCall().rejects();
       c.registerApplication(Name, factory);
-      expect([await show(<Show />), factory.callCount]).to.eql(['BeanCreationError', 1]);
+      expect([await show([1, 2, 3].map((key) => <Show key={key} />)), factory.callCount]).to.eql([
+        'BeanCreationError',
+        1,
+      ]);
       await new Promise((resolve) => setTimeout(resolve, 1));
-      expect(await click()).to.equal('up');
+      expect(await click()).to.equal('upupup');
     });
   });
 
@@ -137,6 +140,47 @@ describe('React hooks for beans', () => {
         </>,
       );
       expect([await step(tick), ends()]).to.eql(['[m0][m1][m2]', [0, 0, 0]]);
+    });
+
+    it('starts those of siblings together', async () => {
+      const gate = deferred();
+      c.registerDependent(Model, () => ((bean) => gate.promise.then(() => bean))(model()), { dispose });
+      await show([1, 2, 3].map((key) => <Owner key={key} />));
+      expect([made.length, (await step(gate.resolve)).match(/m\d/g).sort()]).to.eql([3, ['m0', 'm1', 'm2']]);
+    });
+
+    it('finds an asynchronous one again whose args are literals or another owned bean', async () => {
+      c.registerDependent(Name, () => new Date()).registerDependent(Model, async () => model(), { dispose });
+      const Chained = () => useOwnedBean(Model, { args: [useOwnedBean(Name), { id: [1] }] }).label;
+      expect(await show(<Chained />)).to.match(/^m\d$/);
+    });
+
+    it('stops a component that asks with other args on every retry', async () => {
+      c.registerDependent(Model, async () => model(), { dispose });
+      const Restless = () => useOwnedBean(Model, { args: [() => {}] }).label;
+      expect(await show(<Restless />)).to.equal('LimitExceededError');
+    });
+
+    it('keeps one while its render waits for a slower one', async () => {
+      const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+      const gate = deferred();
+      c.registerDependent(Model, async () => model(), { dispose }).registerApplication(Name, () => gate.promise);
+      await show(
+        <Owner>
+          <Show />
+        </Owner>,
+      );
+      await clock.tickAsync(20_000);
+      expect(ends()).not.to.include(1);
+      expect(await step(() => gate.resolve('!'))).to.match(/m\d!/);
+    });
+
+    it('follows a change while Activity hides it', async () => {
+      const memoised = <Owner />;
+      c.registerSession(Model, model, { dispose });
+      for (const mode of ['visible', 'hidden']) await show(<Activity mode={mode}>{memoised}</Activity>);
+      await step(() => c.disposeScope('session'));
+      expect(await show(<Activity mode="visible">{memoised}</Activity>)).to.equal('[m1]');
     });
 
     it('keeps it while Suspense or Activity hides the component', async () => {

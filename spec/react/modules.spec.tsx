@@ -95,6 +95,17 @@ describe('React modules', () => {
     ]).to.eql(['sorry', 'InvalidArgumentError']);
   });
 
+  it('loads afresh after a reset of its container', async () => {
+    expect([
+      await show(
+        <ModuleScope module={outer}>
+          <Show />
+        </ModuleScope>,
+      ),
+      await step(() => c.reset()),
+    ]).to.eql(['[o1]', '[o2]']);
+  });
+
   it('reports a failure to end', async () => {
     await show(
       <ModuleScope

@@ -23,7 +23,9 @@ describe('under a 16 MB heap', function () {
     modules: 50_000,
   })) {
     it(`opens and ends ${count} ${kind}`, () => {
-      const printed = execFileSync(process.execPath, ['--max-old-space-size=16', outfile, kind, String(count)]);
+      const printed = execFileSync(process.execPath, ['--max-old-space-size=16', outfile, kind, String(count)], {
+        env: { NODE_V8_COVERAGE: '' },
+      });
       expect(Number(printed)).to.equal(count);
     });
   }

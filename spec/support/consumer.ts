@@ -8,9 +8,12 @@ import { buildSync } from 'esbuild';
 const root = mkdtempSync(join(tmpdir(), 'beanbus-'));
 process.on('exit', () => rmSync(root, { recursive: true, force: true }));
 
+/** Coverage is of lib/, which other tools and installed copies would only slow down. */
+const unmeasured = { ...process.env, NODE_V8_COVERAGE: '' };
+
 export function run(cwd, command, ...args) {
   try {
-    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', env: unmeasured });
   } catch (error) {
     error.message += error.stdout;
     throw error;

@@ -1,6 +1,4 @@
 import { useCallback, useInsertionEffect, useLayoutEffect, useReducer, useState, useSyncExternalStore } from 'react';
-import { registryOf } from '../../container/container.js';
-import { watch } from '../../container/lease.js';
 import { anArray, checkOptions, oneQualifier } from '../../core/checks.js';
 import { readDep, type WithArgs } from '../../core/dependencies.js';
 import {
@@ -12,36 +10,28 @@ import {
   type QualifierOptions,
   type ValueOf,
 } from '../../index.js';
-import { claimFor, requestFor, type Claim } from './claims.js';
+import { claimFor, type Claim } from './claims.js';
 import { useHold } from './held.js';
-import { useContainerFor } from './provider.js';
+import { useContainerFor, watchContainer } from './provider.js';
 
 function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unknown {
   const container = useContainerFor(name);
   const need = readDep(dep, () => `The argument of ${name}`);
   const [hook] = useState<{ committed?: Claim; rendered?: Claim }>({});
-  const request = requestFor(container, need, args);
-  const claim =
-    [hook.committed, hook.rendered].find((each) => each?.suits(request, hook)) ?? claimFor(container, need, args, hook);
+  const request = { container, need, args };
+  const claim = [hook.committed, hook.rendered].find((each) => each?.suits(request, hook)) ?? claimFor(request, hook);
   hook.rendered = claim;
   claim.touch();
 
   const { lease } = claim;
   if (!lease.outcome) throw lease.settled;
   if ('error' in lease.outcome) {
-    claim.noteThrow();
+    claim.pool.noteThrow();
     throw lease.outcome.error;
   }
 
-  const subscribe = useCallback(
-    (notify: () => void) => {
-      const registry = registryOf(container);
-      // A closing container has nothing newer to give.
-      return watch(registry, () => registry.closure ?? notify());
-    },
-    [container],
-  );
-  // React also asks just before a concurrent commit, and so never commits a bean that has ended since the render.
+  const subscribe = useCallback((notify: () => void) => watchContainer(container, notify), [container]);
+  // React also asks at the end of a concurrent render, and renders again if the bean has ended meanwhile.
   const current = (): Claim | undefined => (lease.isCurrent ? claim : undefined);
   useSyncExternalStore(subscribe, current, current);
 
@@ -49,8 +39,10 @@ function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unkno
   useInsertionEffect(() => {
     claim.owner ??= hook;
     hook.committed = claim;
+    // For as long as the component is hidden, when the subscription above is off.
+    return watchContainer(container, () => lease.isCurrent || renderAgain());
   }, [claim, hook]);
-  // A render that is spread over several tasks can give two siblings one claim.
+  // A bean that settles in the middle of a time-sliced render can free a claim that an earlier sibling has.
   useLayoutEffect(() => (claim.owner === hook ? undefined : renderAgain()), [claim, hook]);
   useHold(claim);
   return lease.outcome.value;

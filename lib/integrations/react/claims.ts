@@ -4,86 +4,155 @@ import { Lease } from '../../container/lease.js';
 import { Alarm } from '../../core/alarm.js';
 import type { Need } from '../../core/dependencies.js';
 import { combine } from '../../core/errors.js';
-import { Shutdown, type Container } from '../../index.js';
+import { label } from '../../core/keys.js';
+import { LimitExceededError, Shutdown, type Container } from '../../index.js';
 import { Held } from './held.js';
 
 /** How long after its last render a look-up that no commit has taken counts as abandoned. */
 const ABANDONED_AFTER = 5000;
+/** How many times in a row a retry may ask for something other than what it waited for. */
+const MAX_FRUITLESS_RETRIES = 20;
 
-/** The container, the parts of the dep, and the arguments. */
-type Request = readonly unknown[];
+export interface Request {
+  readonly container: Container;
+  readonly need: Need;
+  readonly args: readonly unknown[] | undefined;
+}
 
-export function requestFor(
-  container: Container,
-  { key, qualifier, all, optional, via }: Need,
-  args: readonly unknown[] = [],
-): Request {
-  return [container, key, qualifier, all, optional, via, ...args];
+function isLiteral(value: unknown): value is Record<string, unknown> {
+  return (
+    Array.isArray(value) ||
+    (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype)
+  );
+}
+
+/** Literals compare by content: React forgets even memoised ones when a first render suspends. */
+function isSame(a: unknown, b: unknown, depth = 6): boolean {
+  if (Object.is(a, b)) return true;
+  if (depth === 0 || !isLiteral(a) || !isLiteral(b) || Array.isArray(a) !== Array.isArray(b)) return false;
+  const names = Object.keys(a);
+  return (
+    names.length === Object.keys(b).length && names.every((name) => name in b && isSame(a[name], b[name], depth - 1))
+  );
 }
 
 /** One component's look-up. */
 export class Claim extends Held {
   /** The hook that has committed it. */
   owner: object | undefined;
-  /** A component of the present pass has it, so that a sibling gets another. */
-  taken = false;
-  #throws = 0;
+  readonly lease: Lease;
   #expiry: Alarm | undefined;
 
   constructor(
-    readonly lease: Lease,
     private readonly request: Request,
-    private readonly pool: Pool,
+    readonly pool: Pool,
   ) {
     super();
-    void lease.settled?.then(() => this.touch());
+    this.lease = new Lease(registryOf(request.container), request.need, request.args);
   }
 
-  suits(request: Request, hook: object): boolean {
-    const same = request.length === this.request.length && request.every((part, i) => Object.is(part, this.request[i]));
-    return same && (this.owner ?? hook) === hook && this.lease.isCurrent;
+  suits({ container, need, args }: Request, hook: object): boolean {
+    const own = this.request;
+    return (
+      (this.owner ?? hook) === hook &&
+      container === own.container &&
+      isSame(need, own.need, 1) &&
+      isSame(args, own.args) &&
+      this.lease.isCurrent
+    );
   }
 
   /** Counts its time afresh. A server commits nothing, so there it lasts until the container closes. */
   touch(): void {
-    if (this.owner || !this.lease.outcome || typeof window === 'undefined') return;
+    if (this.owner || !this.lease.outcome || !this.pool.all.has(this) || typeof window === 'undefined') return;
     this.#expiry?.stop();
-    this.#expiry = new Alarm(ABANDONED_AFTER, () => this.end(), false);
-  }
-
-  /** React renders once more before it shows an error boundary. Any render after that is a new attempt. */
-  noteThrow(): void {
-    if (++this.#throws === 2) setTimeout(() => this.end());
+    // Its render may only be waiting for another bean.
+    this.#expiry = new Alarm(ABANDONED_AFTER, () => (this.pool.pending > 0 ? this.touch() : this.end()), false);
   }
 
   release(): Promise<void> {
-    this.#expiry?.stop();
+    this.begin();
     this.pool.all.delete(this);
-    this.pool.waited.delete(this);
     return this.lease.release();
   }
 
   protected begin(): void {
     this.#expiry?.stop();
-    this.pool.waited.delete(this);
+    this.pool.free.delete(this);
+    this.pool.taken.delete(this);
   }
 
-  protected end(): void {
-    this.release().catch((error) => this.pool.container.report(error));
+  end(): void {
+    this.release().catch((error) => this.request.container.report(error));
   }
 }
 
+/**
+ * React keeps no state for a first render that suspends, so the retry finds its claims here. Each that a render takes
+ * is kept from its siblings until a pending claim settles, which is what sets off a retry.
+ */
 class Pool {
   readonly all = new Set<Claim>();
-  /** Uncommitted claims that suspended a render. React keeps no state for it, so its retry finds them here. */
-  readonly waited = new Set<Claim>();
+  /** The uncommitted claims, in the order that they were last taken. */
+  readonly free = new Set<Claim>();
+  readonly taken = new Set<Claim>();
+  pending = 0;
+  #throws = 0;
+  #fruitless = 0;
+  /** The last claim that suspended a render, unless a render has come back for one since. */
+  #awaited: Claim | undefined;
 
-  constructor(readonly container: Container) {}
+  take(request: Request, hook: object): Claim {
+    const found = [...this.free].find((each) => each.suits(request, hook));
+    const claim = found ?? this.#add(request);
+    const { outcome, settled } = claim.lease;
+    if (outcome && settled) [this.#fruitless, this.#awaited] = [0, undefined];
+    // Every render that asks must see a failure. And React stops a pass at the first component that suspends, to start
+    // again and reach its siblings too, so that component comes back for its claim at once.
+    const staysFree = outcome ? settled && 'error' in outcome : !found && this.pending === 1;
+    this.free.delete(claim);
+    (staysFree ? this.free : this.taken).add(claim);
+    // A later render may wait for the same pending one.
+    if (!outcome) queueMicrotask(() => claim.lease.outcome ?? this.#handBack(claim));
+    return claim;
+  }
+
+  /** React renders once more before it shows an error boundary. Any render after that is a new attempt. */
+  noteThrow(): void {
+    if (++this.#throws !== 2) return;
+    setTimeout(() => {
+      this.#throws = 0;
+      for (const claim of this.all) if (claim.lease.outcome && 'error' in claim.lease.outcome) claim.end();
+    });
+  }
 
   async releaseAll(): Promise<void> {
     const outcomes = await Promise.allSettled([...this.all].reverse().map((claim) => claim.release()));
     const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as unknown] : []));
     if (errors.length > 0) throw combine(errors, 'while ending the beans of components');
+  }
+
+  #add(request: Request): Claim {
+    const claim = new Claim(request, this);
+    this.all.add(claim);
+    if (!claim.lease.settled) return claim;
+    this.pending++;
+    void claim.lease.settled.then(() => {
+      this.pending--;
+      claim.touch();
+      for (const each of this.taken) this.#handBack(each);
+    });
+    if (this.#awaited?.lease.outcome && ++this.#fruitless > MAX_FRUITLESS_RETRIES) {
+      throw new LimitExceededError(
+        `A component has suspended ${MAX_FRUITLESS_RETRIES} times for ${label(request.need.key, request.need.qualifier)}, with other args each time.`,
+        'React forgets hook state when a first render suspends. Take the args from props, or from a parent above the Suspense.',
+      );
+    }
+    return (this.#awaited = claim);
+  }
+
+  #handBack(claim: Claim): void {
+    if (this.taken.delete(claim)) this.free.add(claim);
   }
 }
 
@@ -92,7 +161,7 @@ const pools = new WeakMap<Container, Pool>();
 function poolOf(container: Container): Pool {
   let pool = pools.get(container);
   if (!pool) {
-    const made = (pool = new Pool(container));
+    const made = (pool = new Pool());
     // The components' dependents end before the beans that they use. A reset ends the subscription instead.
     container.events
       .subscribe(Shutdown, () => made.releaseAll())
@@ -105,17 +174,12 @@ function poolOf(container: Container): Pool {
   return pool;
 }
 
-export function claimFor(container: Container, need: Need, args: readonly unknown[] | undefined, hook: object): Claim {
-  const pool = poolOf(container);
-  const request = requestFor(container, need, args);
-  let claim = [...pool.waited].find(
-    (each) => each.suits(request, hook) && !(each.taken && each.lease.outcome && 'value' in each.lease.outcome),
-  );
-  if (!claim) {
-    pool.all.add((claim = new Claim(new Lease(registryOf(container), need, args), request, pool)));
-    if (claim.lease.settled) pool.waited.add(claim);
-  }
-  claim.taken = true;
-  queueMicrotask(() => (claim.taken = false));
-  return claim;
+export function claimFor(request: Request, hook: object): Claim {
+  return poolOf(request.container).take(request, hook);
+}
+
+/** Whether a render that is not committed yet holds a bean that has ended since. */
+export function hasStaleRender(container: Container): boolean {
+  const { free = [], taken = [] } = pools.get(container) ?? {};
+  return [...free, ...taken].some(({ lease }) => lease.outcome && !lease.isCurrent);
 }

@@ -1,5 +1,7 @@
 import { createElement, Suspense, useMemo, useReducer, useSyncExternalStore, type ReactNode } from 'react';
-import type { Container, Module } from '../../index.js';
+import { registryOf } from '../../container/container.js';
+import { ignore } from '../../core/promises.js';
+import { Shutdown, type Container, type Module } from '../../index.js';
 import { Held, useHold } from './held.js';
 import { BeanProvider, useContainerFor } from './provider.js';
 
@@ -41,12 +43,19 @@ class Scope extends Held {
   };
 
   protected begin(): void {
-    void this.#load()
-      .catch((error: unknown) => ({ error }))
-      .then((outcome) => {
-        this.#outcome = outcome;
-        this.#listeners.forEach((listener) => listener());
-      });
+    void this.#load().then(this.#show, (error: unknown) => this.#show({ error }));
+  }
+
+  readonly #show = (outcome: Outcome): void => {
+    this.#outcome = outcome;
+    this.#listeners.forEach((listener) => listener());
+  };
+
+  /** A reset of the parent closes the child, and leaves room for another. */
+  #onShutdown(child: Container): void {
+    if (this.#ended || registryOf(this.parent).closure) return;
+    this.#show(undefined);
+    void child.close().then(() => this.begin(), ignore);
   }
 
   protected end(): void {
@@ -58,6 +67,7 @@ class Scope extends Held {
     const found = await (typeof this.source === 'function' ? this.source() : this.source);
     if (this.#ended) return undefined;
     const container = (this.#child = this.parent.createChild());
+    container.events.subscribe(Shutdown, () => this.#onShutdown(container));
     await container.load(((found as { default?: Module } | undefined)?.default ?? found) as Module);
     return { container };
   }

@@ -1,8 +1,25 @@
-import { createContext, createElement, useContext, type ReactElement, type ReactNode } from 'react';
+import {
+  createContext,
+  createElement,
+  useContext,
+  useEffect,
+  useReducer,
+  type ReactElement,
+  type ReactNode,
+} from 'react';
+import { registryOf } from '../../container/container.js';
+import { watch } from '../../container/lease.js';
 import { check, having } from '../../core/checks.js';
 import { InvalidArgumentError, type Container } from '../../index.js';
+import { hasStaleRender } from './claims.js';
 
 const ContainerContext = createContext<Container | undefined>(undefined);
+
+/** A closing container has nothing newer to give, so its changes are not told. */
+export function watchContainer(container: Container, listener: () => unknown): () => void {
+  const registry = registryOf(container);
+  return watch(registry, () => registry.closure ?? listener());
+}
 
 /** The props of `BeanProvider`. */
 export interface BeanProviderProps {
@@ -13,6 +30,9 @@ export interface BeanProviderProps {
 /** Gives a container to the components within it. Closing the container stays your job. */
 export function BeanProvider({ container, children }: BeanProviderProps): ReactElement {
   check(container, having('createChild'), 'The container of BeanProvider');
+  // React holds back the commit that reveals suspended content. An update makes it render that content again.
+  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
+  useEffect(() => watchContainer(container, () => hasStaleRender(container) && renderAgain()), [container]);
   return createElement(ContainerContext, { value: container }, children);
 }
 

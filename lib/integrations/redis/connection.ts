@@ -10,14 +10,24 @@ interface OwnClient extends RedisClient {
 }
 
 /** Rejects if `work` takes longer than `timeout`. */
-export function within<T>(work: Promise<T>, timeout: number, what: string, fix: string): Promise<T> {
+export function within<T>(work: Promise<T>, timeout: number, what: string, fix: string, keepsAlive = true): Promise<T> {
   return new Promise((resolve, reject) => {
-    const alarm = new Alarm(timeout, () => reject(new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix)));
+    const alarm = new Alarm(
+      timeout,
+      () => reject(new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix)),
+      keepsAlive,
+    );
     work.then(
       (value) => (alarm.stop(), resolve(value)),
       (error) => (alarm.stop(), reject(error)),
     );
   });
+}
+
+/** The database that a client has selected, which its duplicates do not inherit. Unset if Redis will not say. */
+export async function databaseOf(client: RedisClient, timeout: number): Promise<string | undefined> {
+  const info = await within(client.sendCommand(['CLIENT', 'INFO']), timeout, '', '').catch(ignore);
+  return / db=([1-9]\d*)/.exec(String(info))?.[1];
 }
 
 /**
@@ -27,10 +37,12 @@ export function within<T>(work: Promise<T>, timeout: number, what: string, fix: 
 export class Connection {
   readonly #template: RedisClient;
   readonly #timeout: number;
+  readonly #database: string | undefined;
   #current: { readonly client: OwnClient; readonly ready: Promise<unknown> } | undefined;
   #closed = false;
 
-  constructor(template: RedisClient, timeout: number) {
+  constructor(template: RedisClient, timeout: number, database: string | undefined) {
+    this.#database = database;
     this.#template = template;
     this.#timeout = timeout;
   }
@@ -65,7 +77,10 @@ export class Connection {
     const client = this.#template.duplicate({ ...plain, socket } as never) as OwnClient;
     // The same failures reject the commands.
     client.on('error', ignore);
-    return { client, ready: client.connect() };
+    return {
+      client,
+      ready: client.connect().then(() => this.#database && client.sendCommand(['SELECT', this.#database])),
+    };
   }
 
   #drop(): void {

@@ -3,11 +3,10 @@ import { check, having } from '../../core/checks.js';
 import { label } from '../../core/keys.js';
 import { ContainerClosedError, InvalidArgumentError, Shutdown, type Container, type Key } from '../../index.js';
 import { BroadcastReader } from './broadcast.js';
-import { within } from './connection.js';
+import { Connection, databaseOf, within } from './connection.js';
 import { GroupReader } from './group.js';
 import { fieldsOf } from './message.js';
 import { findRoute, readOptions } from './options.js';
-import { POLL } from './reader.js';
 import type { RedisOptions, Remote, Route } from './types.js';
 
 export type { RedisClient, RedisOptions, Remote, Route } from './types.js';
@@ -33,10 +32,13 @@ export async function connectRedis<const Keys extends readonly Key[]>(
   const { client, prefix } = options;
   const { timeout } = tuning;
   const streamOf = ({ name }: Route): string => `${prefix}:${name}`;
+  const database = await databaseOf(client, timeout);
+  const connect = (): Connection => new Connection(client, timeout, database);
   const readers = routes
     .filter(({ receive }) => receive !== false)
     .map(
-      (route) => new (route.group ? GroupReader : BroadcastReader)(container, client, streamOf(route), route, tuning),
+      (route) =>
+        new (route.group ? GroupReader : BroadcastReader)(container, connect(), streamOf(route), route, tuning),
     );
   const publishing = new Set<Promise<unknown>>();
   let stopped: Promise<void> | undefined;
@@ -69,16 +71,14 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     }
   }
 
+  async function finish(): Promise<void> {
+    const outcomes = await Promise.allSettled(readers.map((reader) => reader.stop()));
+    await Promise.allSettled(publishing);
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
   function stopReading(): Promise<void> {
-    const finished = (): Promise<unknown> => Promise.all(readers.map((reader) => reader.stop()));
-    return (stopped ??= within(
-      finished(),
-      timeout + POLL,
-      'The handlers of events from Redis did not finish',
-      "A group's unfinished events are delivered again. Raise timeout, or lower readAhead.",
-    )
-      .finally(() => readers.forEach((reader) => reader.disconnect()))
-      .then(() => undefined));
+    return (stopped ??= finish());
   }
 
   /** Handlers that are finishing may still publish. */
@@ -102,6 +102,6 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     await close();
     throw error;
   }
-  if (!stopped) asNobody(container, () => readers.forEach((reader) => reader.start()));
+  asNobody(container, () => readers.forEach((reader) => reader.start()));
   return { publish, close, [Symbol.asyncDispose]: close };
 }

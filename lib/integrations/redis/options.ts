@@ -21,6 +21,7 @@ const DEFAULTS: Tuning = {
   claimAfter: 30_000,
   readAhead: 100,
   maxBytes: 1024 * 1024,
+  handlerTimeout: 300_000,
   timeout: 5000,
 };
 
@@ -50,6 +51,7 @@ const rules: Rules = {
   claimAfter: positive,
   readAhead: positive,
   maxBytes: positive,
+  handlerTimeout: positive,
   timeout: positive,
 };
 

@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
+import type { EventsView } from '../../bus/events.js';
+import { Alarm } from '../../core/alarm.js';
 import { ignore } from '../../core/promises.js';
-import type { Container } from '../../index.js';
-import { Connection } from './connection.js';
+import { ReadyTimeoutError, type Container } from '../../index.js';
+import { within, type Connection } from './connection.js';
 import { eventOf, type Entry } from './message.js';
-import type { RedisClient, Route, Tuning } from './types.js';
+import type { Route, Tuning } from './types.js';
 
 /** How long a read blocks, and so how long stopping or a due retry can take to be noticed. */
 export const POLL = 200;
@@ -20,19 +22,19 @@ export type Result =
 /** Brings the messages of one route to the local bus, through outages, until it is stopped. */
 export abstract class Reader {
   protected readonly name = randomUUID();
-  protected readonly connection: Connection;
   readonly #stop = new AbortController();
   #finished: Promise<void> | undefined;
+  /** Runs while it is stopping, and starts again with each message. */
+  #patience: Alarm | undefined;
+  #abandoned = false;
 
   constructor(
     protected readonly container: Container,
-    client: RedisClient,
+    protected readonly connection: Connection,
     protected readonly stream: string,
     protected readonly route: Route,
     protected readonly tuning: Tuning,
-  ) {
-    this.connection = new Connection(client, tuning.timeout);
-  }
+  ) {}
 
   /** Fixes the point from which it reads. */
   abstract prepare(): Promise<void>;
@@ -43,17 +45,33 @@ export abstract class Reader {
   protected async leave(): Promise<void> {}
 
   start(): void {
+    if (this.stopping) return;
     this.#finished = this.#loop();
   }
 
-  /** Resolves when it has finished with what it has read. */
+  /** Resolves when it has finished with what it has read, unless one message takes longer than `timeout`. */
   async stop(): Promise<void> {
+    const { timeout } = this.tuning;
     this.#stop.abort();
-    await this.#finished;
-  }
-
-  disconnect(): void {
-    this.connection.close();
+    try {
+      await new Promise((resolve, reject) => {
+        const what = `A handler of ${this.stream} did not finish within ${timeout} ms of closing.`;
+        this.#patience = new Alarm(timeout + POLL, () =>
+          reject(
+            new ReadyTimeoutError(
+              what,
+              "A group's unfinished events are delivered again. Raise timeout to wait longer.",
+            ),
+          ),
+        );
+        Promise.resolve(this.#finished).then(resolve, reject);
+      });
+    } finally {
+      this.#abandoned = true;
+      this.#patience?.stop();
+      this.#patience = undefined;
+      this.connection.close();
+    }
   }
 
   protected get stopping(): boolean {
@@ -73,7 +91,7 @@ export abstract class Reader {
         failures = 0;
       } catch (cause) {
         // Once an outage, rather than once an attempt.
-        if (failures === 0) {
+        if (failures === 0 && !this.#abandoned) {
           this.container.report(
             new Error(`Reading ${this.stream} from Redis failed: ${String(cause)}\n  It resumes by itself.`, { cause }),
           );
@@ -81,7 +99,7 @@ export abstract class Reader {
         await this.pause(Math.min(50 * 2 ** failures++, LONGEST_PAUSE));
       }
     }
-    await this.leave();
+    if (!this.#abandoned) await this.leave();
   }
 
   protected isHeard(): boolean {
@@ -90,14 +108,22 @@ export abstract class Reader {
 
   protected async deliver(entry: Entry): Promise<Result> {
     const { key, qualifier } = this.route;
-    if (!this.isHeard()) return { kind: 'unheard' };
+    this.#patience?.restart();
+    if (this.#abandoned || !this.isHeard()) return { kind: 'unheard' };
     let kind: 'malformed' | 'failed' = 'malformed';
     try {
       const event = eventOf(entry, this.route, this.tuning.maxBytes);
       kind = 'failed';
-      const reached = await this.container.events.fireWait(key, event, { qualifier });
+      const firing = (this.container.events as EventsView).fireAndCount(key, event, { qualifier });
+      const { dropped } = await within(
+        firing,
+        this.tuning.handlerTimeout,
+        'The handlers of an event from Redis did not finish',
+        'See that they settle, or raise handlerTimeout.',
+        false,
+      );
       // A subscriber whose filter declines the event has handled it, unlike one that left before its turn.
-      return { kind: reached > 0 || this.isHeard() ? 'handled' : 'unheard' };
+      return { kind: dropped > 0 ? 'unheard' : 'handled' };
     } catch (error) {
       this.container.report(error);
       return { kind, error };

@@ -42,7 +42,9 @@ export interface Tuning {
   readonly readAhead: number;
   /** The largest message, in bytes. The default is 1,048,576. */
   readonly maxBytes: number;
-  /** How long `publish`, `close` and each command may take. The default is 5,000. */
+  /** How long the handlers of one event may take before that counts as a failure. The default is 300,000. */
+  readonly handlerTimeout: number;
+  /** How long `publish`, each command, and each handler during `close` may take. The default is 5,000. */
   readonly timeout: number;
 }
 

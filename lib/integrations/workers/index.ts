@@ -31,8 +31,9 @@ class Threads {
 
   constructor(maxThreads: number, report: (error: unknown) => void) {
     const filename = new URL(`thread${extname(new URL(import.meta.url).pathname)}`, import.meta.url).href;
+    // With no minimum, nothing would replace a crashed thread for the tasks already queued.
     // With atomics, an idle thread would block, and so stop the timers and sockets of the user's module.
-    this.#piscina = new Piscina({ filename, minThreads: 0, maxThreads, idleTimeout: Infinity, atomics: 'disabled' });
+    this.#piscina = new Piscina({ filename, minThreads: 1, maxThreads, idleTimeout: Infinity, atomics: 'disabled' });
     this.#piscina.on('error', report);
   }
 

@@ -1,5 +1,6 @@
 // Runs in each worker: it loads the user's module, and hands it the events.
 import { inspect } from 'node:util';
+import { loadFile, type Exports } from '../load-file.js';
 
 export interface Task {
   readonly url: string;
@@ -11,41 +12,37 @@ export interface Task {
 export type Outcome =
   undefined | { readonly thrown: unknown } | { readonly what: string; readonly fix: string; readonly cause?: unknown };
 
-let loader: Promise<unknown> | undefined;
+let exported: Exports | undefined;
+let failedLoads = 0;
 
 function cloneable(error: unknown): unknown {
   try {
-    return structuredClone(error);
+    const clone = structuredClone(error);
+    // A DOMException clones as an empty object.
+    if (!(error instanceof Error) || clone instanceof Error) return clone;
   } catch {
-    return new Error(inspect(error));
+    // Described below.
   }
-}
-
-async function load(url: string): Promise<Record<string, unknown>> {
-  if (/\.[cm]?tsx?$/.test(new URL(url).pathname)) {
-    // Without tsx, a runtime that reads TypeScript itself still succeeds.
-    await (loader ??= import('tsx/esm/api').then(
-      ({ register }) => register(),
-      () => undefined,
-    ));
-  }
-  return import(url);
+  return error instanceof Error
+    ? Object.assign(new Error(`${error.name}: ${error.message}`), { stack: error.stack })
+    : new Error(inspect(error));
 }
 
 export default async function run({ url, exportName, event }: Task): Promise<Outcome> {
-  let exported;
   try {
-    exported = await load(url);
+    // Node remembers a failed import by its URL.
+    exported ??= await loadFile(failedLoads === 0 ? url : `${url}#${failedLoads}`);
   } catch (error) {
+    failedLoads++;
     return {
       what: `A worker could not load ${url}: ${error instanceof Error ? error.message : inspect(error)}`,
-      fix: 'Check the URL. A TypeScript file needs tsx installed, or else pass the compiled JavaScript.',
+      fix: 'Check the URL, and that the file runs by itself.',
       cause: cloneable(error),
     };
   }
   const handler = exported[exportName];
   if (typeof handler !== 'function') {
-    const functions = Object.keys(exported).filter((name) => typeof exported[name] === 'function');
+    const functions = Object.keys(exported).filter((name) => typeof exported![name] === 'function');
     return {
       what: `${url} exports no function named "${exportName}".`,
       fix: functions.length > 0 ? `Set exportName to one of: ${functions.join(', ')}.` : 'Export the handler.',
