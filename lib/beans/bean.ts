@@ -142,3 +142,10 @@ export function cool(bean: Bean): void {
   bean.warm = bean.plain = false;
   bean.value = bean.spare = undefined;
 }
+
+/** Has the next look-up take in a change to the bean's value, decorators or interceptors. */
+export function refresh(bean: Bean): void {
+  bean.chain = undefined;
+  cool(bean);
+  bean.site.changed();
+}

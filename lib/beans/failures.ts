@@ -45,7 +45,7 @@ function adviceOnMissing(site: Site, key: Key, qualifier: unknown): string {
   if (namesIn(site).has(name)) {
     return `Another key is also named ${name}. Keys compare by identity: define it once, and import that one.`;
   }
-  return `Register ${name} before it is needed, or ask for it with optional() or getOptional().`;
+  return `Register ${name}, or await the load of its module, before it is needed. Or ask with optional() or getOptional().`;
 }
 
 export function notFound(site: Site, key: Key, qualifier: unknown, path = pathFor(key)): BeanbusError {

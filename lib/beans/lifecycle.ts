@@ -7,8 +7,8 @@ import { claim } from './claims.js';
 import type { Bean, Cell } from './model.js';
 
 // Where a runtime lacks these symbols, compilers stand in the same registered ones.
-export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
-export const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 export const LIFECYCLE_METHODS: readonly PropertyKey[] = ['onPostConstruct', 'onPreDestroy', ASYNC_DISPOSE, DISPOSE];
 
 interface Living {

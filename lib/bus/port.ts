@@ -51,7 +51,7 @@ export function checkOpen({ station }: Port): void {
 }
 
 /** Calls `stop` when the port ends, unless `subscription` has closed by then. False if the port has already ended. */
-export function tie(port: Port, subscription: Subscription, stop: () => void): boolean {
+function tie(port: Port, subscription: Subscription, stop: () => void): boolean {
   if (port.lifetimes.some((lifetime) => lifetime.ended)) return false;
   for (const lifetime of port.lifetimes) lifetime.add(stop);
   subscription.add(() => port.lifetimes.forEach((lifetime) => lifetime.delete(stop)));

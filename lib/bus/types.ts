@@ -47,7 +47,11 @@ export interface Isolate<E = unknown> {
 }
 
 /** An instance of a class. Keys and object literals are refused. */
-export type EventInstance<E> = E extends Key | Record<string, unknown> ? never : E;
+export type EventInstance<E> = E extends Key
+  ? { readonly 'needs a value of its type': never }
+  : E extends Record<string, unknown>
+    ? { readonly 'is a plain object, which needs a key': never }
+    : E;
 
 /** The forms of `fire` and `fireWait`. */
 export interface Fire<Result> {

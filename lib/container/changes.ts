@@ -1,8 +1,8 @@
 // Changes to beans that are already registered.
-import { cool, labelOf } from '../beans/bean.js';
+import { labelOf, refresh } from '../beans/bean.js';
 import { cellsOf, createCell, extrasOf, isLive, UNMADE } from '../beans/cell.js';
 import { claim } from '../beans/claims.js';
-import { creationFailure, notFound, pathFor } from '../beans/failures.js';
+import { creationFailure, pathFor } from '../beans/failures.js';
 import { dress } from '../beans/initialise.js';
 import { decorate, isPromise, unwrap, wrap } from '../beans/lifecycle.js';
 import { ENDED, READY, type Bean } from '../beans/model.js';
@@ -11,24 +11,16 @@ import { endUnattended, releaseWhenFinished } from '../beans/teardown.js';
 import { aFunction, anArray, arrayOf, check, qualifierOf } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
+import type { Key, QualifierOptions } from '../core/keys.js';
 import { destroyBeans } from './ending.js';
 import { commonEntryFor, entryFor, makersOf } from './interception.js';
 import type { Registrar } from './registrar.js';
 import type { Registry } from './registry.js';
 
-/** The visible bean, which must be registered. */
-export function requireBean(registry: Registry, key: Key, qualifier: unknown, call: string): Bean {
-  checkKey(key, `The key of ${call}`);
-  const bean = registry.find(key, qualifier);
-  if (!bean || bean.doomed) throw notFound(registry, key, qualifier);
-  return bean;
-}
-
 function ownBean(registrar: Registrar, key: Key, options: QualifierOptions | undefined, call: string): Bean {
   const { registry } = registrar;
   registrar.checkOpen();
-  const bean = requireBean(registry, key, qualifierOf(options, call), call);
+  const bean = registry.require(key, qualifierOf(options, call), call);
   if (bean.site === registry) return bean;
   throw new InvalidArgumentError(
     `${labelOf(bean)} belongs to a parent container, which a child cannot change.`,
@@ -42,17 +34,6 @@ function attempt<T>(bean: Bean, work: () => T): T {
   } catch (error) {
     throw creationFailure(error, bean, pathFor(bean.key));
   }
-}
-
-/** A module takes its changes with it. The container's own last as long as the beans that they change. */
-export function undoOnUnload({ module, lifetime }: Registrar, undo: () => void): void {
-  if (module !== undefined) lifetime.add(undo);
-}
-
-export function refresh(bean: Bean): void {
-  bean.chain = undefined;
-  cool(bean);
-  bean.site.changed();
 }
 
 export function addDecorator(
@@ -77,7 +58,7 @@ export function addDecorator(
   for (const cell of cells) if (cell.state < READY) (extrasOf(cell).lateDecorators ??= []).push(...added);
   bean.decorators = [...bean.decorators, ...added];
   refresh(bean);
-  undoOnUnload(registrar, () => {
+  registrar.onUnload(() => {
     bean.decorators = bean.decorators.filter((each) => !added.includes(each as never));
     cellsOf(bean).filter(isLive).forEach(unwrap);
     refresh(bean);
@@ -96,7 +77,7 @@ export function addInterceptor(
   const added = Array.from(interceptors, (each) => entryFor(each, labelOf(bean), registry, registrar));
   bean.interceptors = [...bean.interceptors, ...added];
   refresh(bean);
-  undoOnUnload(registrar, () => {
+  registrar.onUnload(() => {
     bean.interceptors = bean.interceptors.filter((each) => !added.includes(each));
     refresh(bean);
     destroyBeans(makersOf(added)).catch(registry.report);
@@ -112,7 +93,7 @@ export function interceptAll(registrar: Registrar, interceptor: unknown, where: 
     registry.treeBeans().forEach(refresh);
   };
   use([...registry.commonInterceptors, added]);
-  undoOnUnload(registrar, () => {
+  registrar.onUnload(() => {
     use(registry.commonInterceptors.filter((each) => each !== added));
     destroyBeans(makersOf([added])).catch(registry.report);
   });

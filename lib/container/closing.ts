@@ -3,7 +3,6 @@ import { Teardown } from '../beans/teardown.js';
 import { drain } from '../bus/drain.js';
 import { ignore } from '../core/promises.js';
 import { announce, Shutdown } from './announcements.js';
-import { undoOnUnload } from './changes.js';
 import { prepareInterceptors, scheduleDestroy } from './ending.js';
 import { makersOf } from './interception.js';
 import type { Registrar } from './registrar.js';
@@ -101,7 +100,7 @@ export function openChild(by: Registrar, options: ChildOptions): Registry {
   by.checkOpen();
   const child = new Registry(options, by.registry);
   const end = (): void => void close(child).catch(child.report);
-  undoOnUnload(by, end);
+  by.onUnload(end);
   child.onClosed = () => by.lifetime.delete(end);
   return child;
 }

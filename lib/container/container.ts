@@ -93,7 +93,7 @@ export class Container extends Lookups {
   /** Registers a bean that is made at first use in each context of the named scope. */
   readonly registerScoped: RegisterScoped<this, [scope: string]> = (
     scope: string,
-    key: Key,
+    key: unknown,
     second?: unknown,
     third?: unknown,
   ) => {
@@ -101,9 +101,9 @@ export class Container extends Lookups {
     return this.#registering(scope)(key, second, third);
   };
 
-  #registering(scope: string): (key: Key, second?: unknown, third?: unknown) => this {
+  #registering(scope: string): (key: unknown, second?: unknown, third?: unknown) => this {
     return (key, second, third) => {
-      this.#registrar.register(readRegistration(scope, key, second, third));
+      this.#registrar.register(readRegistration(scope, key as Key, second, third));
       return this;
     };
   }
@@ -199,7 +199,7 @@ export class Container extends Lookups {
   }
 
   #require(key: Key, options: QualifierOptions | undefined, call: string): Bean {
-    return changes.requireBean(this.#registry, key, qualifierOf(options, call), call);
+    return this.#registry.require(key, qualifierOf(options, call), call);
   }
 
   /** Opens a context that no other encloses. */

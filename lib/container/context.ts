@@ -19,7 +19,6 @@ import { containerClosed, InvalidArgumentError } from '../core/errors.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import type { ContextOptions } from '../scopes/contexts.js';
 import type { Store } from '../scopes/store.js';
-import { requireBean } from './changes.js';
 import type { Registry } from './registry.js';
 
 export const aContextScope: Rule = [
@@ -85,7 +84,7 @@ export class Context extends Lookups {
   /** Supplies a bean that was registered with `provided: true`, here or in the enclosing context of its scope. */
   provide<K extends Key>(key: K, value: NoInfer<ValueOf<K> | Promise<ValueOf<K>>>, options?: QualifierOptions): this {
     this.#checkLive();
-    const bean = requireBean(this.#registry, key, qualifierOf(options, 'provide'), 'provide');
+    const bean = this.#registry.require(key, qualifierOf(options, 'provide'), 'provide');
     if (bean.recipe !== 'provided') {
       throw new InvalidArgumentError(
         `${labelOf(bean)} is made by the container, so it cannot be provided.`,
@@ -122,7 +121,8 @@ export class Context extends Lookups {
   }
 }
 
-const handles = Context as unknown as new (registry: Registry, store: Store) => Context;
+/** The constructor is private to keep its parameters out of the public types. */
+const NewContext = Context as unknown as new (registry: Registry, store: Store) => Context;
 
 export function openContext(
   registry: Registry,
@@ -134,7 +134,7 @@ export function openContext(
   checkOptions(options, contextRules, 'openContext');
   if (registry.closing) throw containerClosed(registry.name);
   const store = registry.family.contexts.open(scope, parent, options);
-  const context = new handles(registry, store);
+  const context = new NewContext(registry, store);
   // A child's handle is not kept, as the context may outlive the child.
   if (registry.parent === undefined) store.handle = context;
   return context;
@@ -142,6 +142,6 @@ export function openContext(
 
 /** The context as `registry` sees it: a child looks up other beans in it than its parent does. */
 export function handleOf(registry: Registry, store: Store): Context {
-  if (registry.parent) return new handles(registry, store);
-  return (store.handle ??= new handles(registry, store)) as Context;
+  if (registry.parent) return new NewContext(registry, store);
+  return (store.handle ??= new NewContext(registry, store)) as Context;
 }

@@ -1,8 +1,8 @@
+import { refresh } from '../beans/bean.js';
 import { cellsOf } from '../beans/cell.js';
 import type { Bean, Cell } from '../beans/model.js';
 import { Teardown } from '../beans/teardown.js';
 import { aName, check } from '../core/checks.js';
-import { refresh, undoOnUnload } from './changes.js';
 import { scheduleDestroy } from './ending.js';
 import { makersOf } from './interception.js';
 import type { Registrar } from './registrar.js';
@@ -17,7 +17,7 @@ export function pushLayer(registrar: Registrar, name: string | undefined): void 
   registry.layers.push(layer);
   registry.invalidate();
   registrar.layer &&= layer;
-  undoOnUnload(registrar, () => layer.closing || popLayers(registry, [layer]).catch(registry.report));
+  registrar.onUnload(() => layer.closing || popLayers(registry, [layer]).catch(registry.report));
 }
 
 /** The pushed layers from the newest that `matches` upwards, without those already being popped. */

@@ -165,6 +165,11 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker): 
   }
 }
 
+/** Settles as the loads that are in progress do. */
+export function loadsInProgress(registry: Registry): Promise<unknown> {
+  return Promise.all([...(loadsByRegistry.get(registry)?.values() ?? [])].flatMap(({ ready }) => ready ?? []));
+}
+
 export async function unload(by: Registrar, module: Module): Promise<void> {
   const { registry } = by;
   checkModule(module, 'The argument of unload');

@@ -1,6 +1,7 @@
 import { aFunction, aName, anArray, check, checkOptions, type Rules } from '../core/checks.js';
 import { BeanbusError, BeanCreationError, InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
+import { ignore } from '../core/promises.js';
 
 declare const brand: unique symbol;
 
@@ -11,7 +12,7 @@ export interface Blueprint<Target> {
   /** Loaded first, and kept for as long as this module is. */
   readonly imports?: readonly Module[];
   /** Makes the registrations and subscriptions, which the module owns if they are made through `container`. */
-  readonly register: (container: Target) => unknown;
+  readonly register?: (container: Target) => unknown;
 }
 
 /** A group of registrations that come and go together. */
@@ -22,13 +23,12 @@ export interface Module {
 }
 
 const moduleRules: Rules = { name: aName, imports: anArray, register: aFunction };
-const registers = new WeakMap<object, Blueprint<never>['register']>();
+const registers = new WeakMap<object, (container: never) => unknown>();
 
 export function createModule(blueprint: Blueprint<never>): Module {
   checkOptions(blueprint ?? null, moduleRules, 'defineModule');
-  const { name, imports = [], register } = blueprint;
+  const { name, imports = [], register = ignore } = blueprint;
   check(name, aName, 'The name of a module');
-  check(register, aFunction, `register of module ${show(name)}`);
   Array.from(imports, (each, position) => checkModule(each, `imports[${position}] of module ${show(name)}`));
   const module = { name, imports: Object.freeze([...imports]) };
   registers.set(module, register.bind(blueprint));

@@ -44,6 +44,11 @@ export class Registrar implements Owner {
     if (this.retired) throw this.retired;
   }
 
+  /** A module takes its changes with it. The container's own last as long as what they change. */
+  onUnload(undo: () => void): void {
+    if (this.module !== undefined) this.lifetime.add(undo);
+  }
+
   /** Gives the new bean, unless a condition or `onConflict: 'keep'` has left it out. */
   register(registration: Registration, batch = this.batch): Bean | undefined {
     const { registry } = this;

@@ -1,3 +1,4 @@
+import { notFound } from '../beans/failures.js';
 import { handleFor } from '../beans/handles.js';
 import type { Bean, Cell, Family, Site } from '../beans/model.js';
 import { CellResolver, type Hubs } from '../beans/resolver.js';
@@ -7,7 +8,7 @@ import { StreamHub } from '../bus/stream-hub.js';
 import { outsideConstruction } from '../core/construction.js';
 import type { Need } from '../core/dependencies.js';
 import { containerClosed } from '../core/errors.js';
-import type { Key } from '../core/keys.js';
+import { checkKey, type Key } from '../core/keys.js';
 import { Lifetime } from '../core/lifetime.js';
 import type { Ambience } from '../scopes/ambience.js';
 import { Contexts } from '../scopes/contexts.js';
@@ -111,6 +112,14 @@ export class Registry implements Site {
     if (qualifier !== undefined) return this.#search(key, qualifier);
     let bean = this.index.get(key);
     if (bean === undefined && (bean = this.#search(key, undefined))) this.index.set(key, bean);
+    return bean;
+  }
+
+  /** The visible bean, which must be registered. `call` names the method that asks. */
+  require(key: Key, qualifier: unknown, call: string): Bean {
+    checkKey(key, `The key of ${call}`);
+    const bean = this.find(key, qualifier);
+    if (!bean || bean.doomed) throw notFound(this, key, qualifier);
     return bean;
   }
 

@@ -2,10 +2,12 @@ import { conclude } from '../bus/events.js';
 import { ValidationError } from '../core/errors.js';
 import { examine } from '../graph/problems.js';
 import { announce, Startup } from './announcements.js';
+import { loadsInProgress } from './loading.js';
 import { allReady } from './readiness.js';
 import type { Registry } from './registry.js';
 
 async function run(registry: Registry): Promise<void> {
+  await loadsInProgress(registry);
   const { findings } = examine(registry.listed());
   if (findings.length > 0) throw new ValidationError(findings.map(({ error }) => error));
   await allReady(registry);

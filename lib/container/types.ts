@@ -111,9 +111,16 @@ export interface Register<Self, Lead extends unknown[] = []> {
         ),
     ]
   ): Self;
+  // Some compilers report only this last overload, so its text speaks for a mistake in the other forms.
   /** A class that is its own key, whose constructor's arguments are `deps`. */
   <T, Parameters extends readonly unknown[], const As extends readonly Key[] = []>(
-    ...args: [...Lead, type: new (...args: Parameters) => T, ...ClassOptions<NoInfer<T>, NoInfer<Parameters>, As>]
+    ...args: [
+      ...Lead,
+      type:
+        | (new (...args: Parameters) => T)
+        | { readonly 'or else the deps, useClass or factory do not suit this key': never },
+      ...ClassOptions<NoInfer<T>, NoInfer<Parameters>, As>,
+    ]
   ): Self;
 }
 

@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 
 export type Exports = Record<string, unknown>;
 
+export class MissingLoader extends Error {}
+
 type Loaders = [typeof import('tsx/esm/api'), typeof import('tsx/cjs/api')];
 
 let loaders: Promise<Loaders | undefined> | undefined;
@@ -33,7 +35,7 @@ async function loadTypeScript(url: string): Promise<Exports> {
   if (!esm) {
     // Newer runtimes read some TypeScript themselves.
     return import(url).catch((error: Error) => {
-      throw new Error(
+      throw new MissingLoader(
         `Loading TypeScript needs tsx. Run "npm install --save-dev tsx", or pass the compiled JavaScript. (${error.message})`,
       );
     });

@@ -170,4 +170,18 @@ describe('asynchronous beans', () => {
       expect(clock.countTimers()).to.equal(0);
     });
   });
+
+  it('waits for every dep, and for a signal only where dependsOn asks', async () => {
+    const gates = [deferred(), deferred()];
+    c.registerObject(B, gates[0].promise, { signalsReady: true }).registerObject(C, gates[1].promise);
+    const waiter = c.registerApplication(A, { useFactory: list, deps: [B, C] }).getAsync(A);
+    for (const [i, gate] of gates.entries()) await tick().then(() => gate.resolve(i));
+    expect(await waiter).to.eql([0, 1]);
+  });
+
+  it('names every bean of a cycle that two callers close', async () => {
+    c.registerApplication(A, later(B)).registerApplication(B, later(C)).registerApplication(C, later(A));
+    const errors = await Promise.all([A, B, C].map((key) => rejection(c.getAsync(key), CircularDependencyError)));
+    expect(errors[0].path).to.eql(['C', 'A', 'B', 'C']);
+  });
 });

@@ -3,7 +3,17 @@ import { ANY, LimitExceededError, ReadyTimeoutError, token } from 'beanbus';
 import { expect } from 'chai';
 import { map, Subscription } from 'rxjs';
 import sinon from 'sinon';
-import { deferred, failing, makeContainer, never, rejection, reported, thrown, tick } from '../support/helpers.js';
+import {
+  deferred,
+  failing,
+  isCollected,
+  makeContainer,
+  never,
+  rejection,
+  reported,
+  thrown,
+  tick,
+} from '../support/helpers.js';
 
 describe('events', () => {
   const [N, Ping] = [token('N'), token('Ping')];
@@ -192,5 +202,29 @@ describe('events', () => {
     await c.close();
     doubled.subscribe({ complete: note('at once') });
     expect(log).to.eql([4, 'complete', 'at once']);
+  });
+
+  it('tells whether there is a subscriber, and lets an isolate stand in for a handler', async () => {
+    const isolate = { concurrency: 1, attach: () => ({ run: async (n) => record(n), detach: record }) };
+    events.subscribeIsolate(Order, isolate, { filter: () => false });
+    events.subscribeIsolate(N, isolate);
+    expect([
+      events.hasSubscribers(Rush),
+      events.hasSubscribers(Order, { qualifier: 1 }),
+      await events.fireWait(N, 7),
+    ]).to.eql([true, false, 1]);
+    events.unsubscribe(N, isolate);
+    await c.close();
+    expect(log).to.eql([7, 10_000, 0]);
+  });
+
+  it('forgets the handler of a subscription that has ended', async () => {
+    const subscribeOnce = (handler) => (
+      events.subscribe(N, handler, { unsubscribeAfterFire: true }),
+      new WeakRef(handler)
+    );
+    const reference = subscribeOnce(() => {});
+    events.fire(N, 1);
+    expect(await isCollected(reference)).to.equal(true);
   });
 });

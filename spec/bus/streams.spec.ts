@@ -95,4 +95,25 @@ describe('streams', () => {
     streams.fire(N, 1);
     expect(streams.getValue(N)).to.equal(0);
   });
+
+  it('queues what a replayed value makes its observer fire, from within a delivery too', () => {
+    streams.fire(M, 1);
+    const replay = () =>
+      streams.getStream(M, { replay: true }).subscribe((m) => (m === 1 && streams.fire(M, 2), record(m)));
+    replay().unsubscribe();
+    streams.subscribe(N, () => (replay(), record('replayed')));
+    streams.fire(N, 0);
+    expect(log).to.eql([1, 2, 2, 'replayed']);
+  });
+
+  it('keeps its value, and its other subscribers, when one leaves', () => {
+    const [first, second] = [streams.subscribe(N, record), streams.subscribe(N, record)];
+    first.unsubscribe();
+    streams.fire(N, 1);
+    second.unsubscribe();
+    streams.connect(N, [2], { qualifier: 'other' });
+    streams.close(N, { qualifier: 'other' });
+    streams.close(M);
+    expect([log, streams.getValue(N)]).to.eql([[1], 1]);
+  });
 });

@@ -1,4 +1,4 @@
-import { Shutdown, Startup, token } from 'beanbus';
+import { defineModule, Shutdown, Startup, token } from 'beanbus';
 import { expect } from 'chai';
 import sinon from 'sinon';
 import { failing, makeContainer, rejection, tick } from '../support/helpers.js';
@@ -17,6 +17,13 @@ describe('start and stop', () => {
     expect(log).to.eql(['Startup db']);
     await Promise.all([c.close(), c.close()]);
     expect(log).to.eql(['Startup db', 'Shutdown db', 'released']);
+  });
+
+  it('waits for a load in progress', async () => {
+    const db = defineModule({ name: 'db', register: (m) => tick().then(() => m.registerObject(Db, 'db')) });
+    c.events.subscribe(Startup, () => log.push(c.get(Db)));
+    await Promise.all([c.load(defineModule({ name: 'app', imports: [db] })), c.start()]);
+    expect(log).to.eql(['db']);
   });
 
   it('rejects when a handler fails, and can be started again', async () => {

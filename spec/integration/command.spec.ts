@@ -84,7 +84,8 @@ describe('the installed command', () => {
   });
 
   it('passes a sound module without making a bean, from JavaScript and TypeScript, ESM and CommonJS', () => {
-    const stdout = 'No problems in 2 beans.\n\nNot checked, as a resolver hides their deps: Db.\n';
+    const stdout =
+      'No problems in 2 beans.\n\nA factory or interceptor of these may look up more than is checked: Db.\n';
     for (const [file, project] of [
       ['wiring.js', app],
       ['wiring.ts', typed],

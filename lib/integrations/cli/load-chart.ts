@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { CHART } from '../../graph/chart-key.js';
 import type { Chart } from '../../graph/chart.js';
-import { loadFile, type Exports } from '../load-file.js';
+import { loadFile, MissingLoader, type Exports } from '../load-file.js';
 
 /** A mistake in how the command was called. */
 export class Misuse extends Error {}
@@ -24,7 +24,9 @@ async function exportsOf(file: string): Promise<Exports> {
   try {
     return await loadFile(pathToFileURL(file).href);
   } catch (error) {
-    throw new Misuse(`${file} could not be loaded.\n${inspect(error)}`);
+    throw new Misuse(
+      `${file} could not be loaded.\n${error instanceof MissingLoader ? error.message : inspect(error)}`,
+    );
   }
 }
 

@@ -37,7 +37,9 @@ function check({ nodes, report }: Chart): Outcome {
   const unchecked = nodes.filter((node) => node.unchecked).map(({ name }) => name);
   const verdict = report ?? `No problems in ${count} ${count === 1 ? 'bean' : 'beans'}.`;
   const caveat =
-    unchecked.length > 0 ? `\n\nNot checked, as a resolver hides their deps: ${unchecked.join(', ')}.` : '';
+    unchecked.length > 0
+      ? `\n\nA factory or interceptor of these may look up more than is checked: ${unchecked.join(', ')}.`
+      : '';
   return [report ? 1 : 0, verdict + caveat];
 }
 

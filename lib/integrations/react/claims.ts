@@ -7,6 +7,7 @@ import { combine } from '../../core/errors.js';
 import { label } from '../../core/keys.js';
 import { LimitExceededError, Shutdown, type Container } from '../../index.js';
 import { Held } from './held.js';
+import { isSame } from './same.js';
 
 /** How long after its last render a look-up that no commit has taken counts as abandoned. */
 const ABANDONED_AFTER = 5000;
@@ -17,23 +18,6 @@ export interface Request {
   readonly container: Container;
   readonly need: Need;
   readonly args: readonly unknown[] | undefined;
-}
-
-function isLiteral(value: unknown): value is Record<string, unknown> {
-  return (
-    Array.isArray(value) ||
-    (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype)
-  );
-}
-
-/** Literals compare by content: React forgets even memoised ones when a first render suspends. */
-function isSame(a: unknown, b: unknown, depth = 6): boolean {
-  if (Object.is(a, b)) return true;
-  if (depth === 0 || !isLiteral(a) || !isLiteral(b) || Array.isArray(a) !== Array.isArray(b)) return false;
-  const names = Object.keys(a);
-  return (
-    names.length === Object.keys(b).length && names.every((name) => name in b && isSame(a[name], b[name], depth - 1))
-  );
 }
 
 /** One component's look-up. */

@@ -1,0 +1,55 @@
+import { extname } from 'node:path';
+import { Piscina } from 'piscina';
+import { Alarm } from '../../core/alarm.js';
+import { InvalidArgumentError } from '../../index.js';
+import type { Outcome, Task } from './thread.js';
+
+/** The threads of one pool, from its first delivery until its last subscription ends. */
+export class Threads {
+  readonly #piscina: Piscina<Task, Outcome>;
+  readonly #running = new Set<Promise<unknown>>();
+
+  constructor(maxThreads: number, report: (error: unknown) => void) {
+    const filename = new URL(`thread${extname(new URL(import.meta.url).pathname)}`, import.meta.url).href;
+    // With no minimum, nothing would replace a crashed thread for the tasks already queued.
+    // With atomics, an idle thread would block, and so stop the timers and sockets of the user's module.
+    this.#piscina = new Piscina({ filename, minThreads: 1, maxThreads, idleTimeout: Infinity, atomics: 'disabled' });
+    this.#piscina.on('error', report);
+  }
+
+  async run(task: Task): Promise<void> {
+    const running = this.#piscina.run(task);
+    this.#running.add(running);
+    const outcome = await running
+      .finally(() => this.#running.delete(running))
+      .catch((cause: Error) => Promise.reject(explain(cause, task)));
+    if (outcome === undefined) return;
+    throw 'thrown' in outcome
+      ? outcome.thrown
+      : new InvalidArgumentError(outcome.what, outcome.fix, [], { cause: outcome.cause });
+  }
+
+  /** Lets the deliveries in progress finish, for at most `patience` milliseconds. */
+  async close(patience: number): Promise<void> {
+    await new Promise((resolve) => {
+      const alarm = new Alarm(patience, () => resolve(undefined));
+      void Promise.allSettled(this.#running).then(() => resolve(alarm.stop()));
+    });
+    await this.#piscina.destroy();
+  }
+}
+
+function explain(cause: Error | undefined, { url }: Task): Error {
+  if (cause?.name === 'DataCloneError') {
+    return new InvalidArgumentError(
+      `An event cannot be cloned for the worker of ${url}: ${cause.message}`,
+      'Fire plain data: no functions, symbols, sockets or proxies.',
+      [],
+      { cause },
+    );
+  }
+  return new Error(
+    `The worker of ${url} stopped during a delivery: ${cause?.message}\n  Later deliveries get a new thread.`,
+    { cause },
+  );
+}

@@ -1,0 +1,108 @@
+import {
+  BeanCreationError,
+  BeanNotReadyError,
+  CircularDependencyError,
+  ContextNotActiveError,
+  inject,
+  token,
+} from 'beanbus';
+import { expect } from 'chai';
+import { failing, logging, makeServerContainer, thrown, tick } from '../support/helpers.js';
+
+describe('a bean whose first instances needed no hooks', () => {
+  const Dep = token('Dep');
+  let c, log, during, Plain, Part;
+
+  beforeEach(() => {
+    [c, log, during] = [makeServerContainer(), [], () => {}];
+    Part = logging('Part', log);
+    Plain = class {
+      constructor(...args) {
+        this.args = args;
+        during(this);
+      }
+    };
+    c.registerDependent(Part);
+  });
+  const session = () => c.openContext('session');
+
+  for (const scope of ['Session', 'Dependent']) {
+    describe(`as ${scope.toLowerCase()}`, () => {
+      const warm = (options) => [1, 2].map(() => session().get(Plain), c[`register${scope}`](Plain, options));
+
+      it('still wraps a failure, releases its parts and recovers', () => {
+        warm();
+        during = () => (inject(Part), failing('no')());
+        const next = session();
+        thrown(() => next.get(Plain), BeanCreationError);
+        during = () => {};
+        expect([next.get(Plain).args, log]).to.eql([[], ['end Part']]);
+      });
+
+      it('still finds a cycle, and takes args', () => {
+        warm();
+        expect(session().get(Plain, { args: [1] }).args).to.eql([1]);
+        during = () => inject(Plain);
+        expect(thrown(() => session().get(Plain), CircularDependencyError).path).to.have.length(2);
+      });
+
+      it('still runs postConstruct and dependsOn for each instance', () => {
+        c.registerDependent(Dep, () => log.push('dep'));
+        warm({ postConstruct: () => log.push('post'), dependsOn: [Dep] });
+        expect(log).to.eql(['dep', 'post', 'dep', 'post']);
+      });
+
+      it('is still disposed with a layer that it was built on', async () => {
+        c.registerObject(Dep, 'base').registerSession(Part, { deps: [Plain], qualifier: 1 });
+        warm({ deps: [Dep] });
+        c.pushLayer().registerObject(Dep, 'top');
+        const next = session();
+        next.get(Part, { qualifier: 1 });
+        await c.popLayer();
+        expect(next.get(Part, { qualifier: 1 }).deps[0].args).to.eql(['base']);
+      });
+    });
+  }
+
+  it('lives in its own context, with its lifecycle methods, though asked for from a nested one', async () => {
+    c.registerSession(Plain);
+    session().get(Plain);
+    during = (self) => Object.assign(self, { home: c.findContext('request'), onPreDestroy: () => log.push('end') });
+    const [first, second] = [session(), session()];
+    expect(first.openContext('request').get(Plain)).to.equal(first.get(Plain)).and.include({ home: undefined });
+    expect(second.get(Plain)).to.equal(second.get(Plain));
+    await Promise.all([first.destroy(), second.destroy()]);
+    expect(log).to.eql(['end', 'end']);
+  });
+
+  it('waits for a post-construct method that only a later instance has', async () => {
+    c.registerSession(Plain);
+    session().get(Plain);
+    during = (self) => (self.onPostConstruct = tick);
+    const next = session();
+    for (const _ of [1, 2]) thrown(() => next.get(Plain), BeanNotReadyError);
+    expect(await next.getAsync(Plain)).to.equal(next.get(Plain));
+  });
+
+  it('is not handed out if its own constructor ends its context, the first time or later', async () => {
+    const endingOwn = () => {
+      const own = session();
+      during = (self) => ((self.onPreDestroy = () => log.push('end')), void own.destroy());
+      thrown(() => own.get(Plain), ContextNotActiveError);
+    };
+    c.registerSession(Plain);
+    endingOwn();
+    endingOwn();
+    await tick();
+    expect(log).to.eql(['end', 'end']);
+  });
+
+  it('still leaves each dependent that needs ending to its owner', async () => {
+    c.registerDependent(Dep, { useFactory: () => 1, dispose: () => log.push('dep') }).registerDependent(Plain, {
+      deps: [Part],
+    });
+    c.registerSingleton(Part, { qualifier: 1, deps: [Dep, Dep, Plain, Plain] });
+    await c.close();
+    expect(log).to.eql(['end Part', 'end Part', 'end Part', 'dep', 'dep']);
+  });
+});
