@@ -184,4 +184,29 @@ describe('asynchronous beans', () => {
     const errors = await Promise.all([A, B, C].map((key) => rejection(c.getAsync(key), CircularDependencyError)));
     expect(errors[0].path).to.eql(['C', 'A', 'B', 'C']);
   });
+
+  it('waits for the signal of a bean that is both a dep and in dependsOn, and for every bean of getAllAsync', async () => {
+    c.registerObject(B, 1, { signalsReady: true }).registerSingleton(A, {
+      useFactory: list,
+      deps: [B],
+      dependsOn: [B],
+    });
+    c.registerObject(A, Promise.resolve(2), { qualifier: 1 });
+    const every = c.getAllAsync(A);
+    await tick();
+    expect(c.isReady(A)).to.equal(false);
+    c.signalReady(B);
+    expect(await every).to.eql([[1], 2]);
+  });
+
+  it("counts allReady's timeout across the beans that are registered meanwhile", async () => {
+    const clock = sinon.useFakeTimers();
+    c.registerSingleton(
+      A,
+      () => new Promise((resolve) => setTimeout(() => resolve(c.registerSingleton(B, never)), 60)),
+    );
+    const timedOut = rejection(c.allReady({ timeout: 100 }), ReadyTimeoutError);
+    await clock.tickAsync(100);
+    expect((await timedOut).message).to.include('B is still being made');
+  });
 });

@@ -1,4 +1,4 @@
-import { all, BeanCreationError, BeanNotReadyError, ContainerClosedError, token } from 'beanbus';
+import { all, BeanCreationError, BeanNotReadyError, ContainerClosedError, instance, token } from 'beanbus';
 import { expect } from 'chai';
 import sinon from 'sinon';
 import { deferred, failing, makeContainer, never, rejection, reported, thrown, tick } from '../support/helpers.js';
@@ -105,5 +105,35 @@ describe('giving up on a construction', () => {
     await Promise.all([c.close(), gate.resolve('C')]);
     expect(log.indexOf('A')).to.be.below(log.indexOf('B'));
     expect(log).to.have.members(['A', 'B', 'C']);
+  });
+
+  it('does not run the factory of a bean that is ended just as its deps become ready', async () => {
+    c.registerObject(B, gate.promise).registerSingleton(C, { useFactory: () => c.destroy(A), deps: [B] });
+    c.registerSingleton(A, { useFactory: () => log.push('ran'), deps: [B] });
+    await c.getAsync(C, gate.resolve());
+    expect([log, c.isRegistered(A)]).to.eql([[], false]);
+  });
+
+  it('releases an instance though its interceptor can no longer be made', async () => {
+    c.registerSingleton(A, () => 'a', { dispose }).addInterceptor(A, [failing('no')]);
+    await rejection(c.close(), BeanCreationError);
+    expect(log).to.eql(['a']);
+  });
+
+  it("ends a bean before a younger one that its dependent's handle reaches", async () => {
+    c.registerDependent(C, { useFactory: (handle) => [handle], deps: [instance(B)] });
+    c.registerSingleton(A, { useFactory: () => 'A', deps: [C], dispose }).registerSingleton(B, () => 'B', { dispose });
+    await c.close();
+    expect(log).to.eql(['A', 'B']);
+  });
+
+  it('ends a pending bean before the ready ones that it was given', async () => {
+    c.registerSingleton(B, () => 'B', { dispose }).registerSingleton(A, {
+      useFactory: () => gate.promise,
+      deps: [B],
+      dispose,
+    });
+    await Promise.all([c.close(), gate.resolve('A')]);
+    expect(log).to.eql(['A', 'B']);
   });
 });

@@ -227,4 +227,17 @@ describe('events', () => {
     events.fire(N, 1);
     expect(await isCollected(reference)).to.equal(true);
   });
+
+  it('takes a class and a value, orders any priorities, and keeps a filtered subscriber', () => {
+    for (const priority of [2, 1, 3])
+      events.subscribe(String, note(priority), { priority, filter: (text) => text === 'hi' });
+    expect([events.fire(String, 'hi'), events.fire(String, 'hi'), log]).to.eql([3, 3, [1, 2, 3, 1, 2, 3]]);
+  });
+
+  it("keeps a context's other subscribers when one leaves, and lets a bean unsubscribe its own", () => {
+    const { events: own } = c.registerSession(N, (beans) => [beans]).get(N)[0];
+    for (const handler of [record, note('kept')]) own.subscribe(N, handler);
+    own.unsubscribe(N, record);
+    expect([events.fire(N, 1), log]).to.eql([1, ['kept']]);
+  });
 });

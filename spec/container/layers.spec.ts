@@ -37,12 +37,13 @@ describe('layers', () => {
   it('is not injected into a bean that was still waiting for another dep when it was popped', async () => {
     const gate = deferred();
     c.registerObject(Slow, gate.promise)
-      .registerApplication(A, { deps: [Key, Slow] })
+      .registerApplication(A, { deps: [Key, B, Slow] })
+      .registerDependent(B, { useFactory: (it) => it, deps: [Key] })
       .pushLayer();
     const pending = hide('top').getAsync(A);
     await c.popLayer();
     gate.resolve('slow');
-    expect((await pending).deps).to.eql(['base', 'slow']);
+    expect((await pending).deps).to.eql(['base', 'base', 'slow']);
   });
 
   it('disposes what is built on it while it is being popped', async () => {
