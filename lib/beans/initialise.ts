@@ -163,7 +163,10 @@ export function fail(cell: Cell, error: unknown): Error {
   const failure = creationFailure(error, cell.bean, pathTo(cell));
   const { extras } = cell;
   if (isLive(cell)) withdraw(cell);
-  cell.parent = undefined;
+  // Its dependents that are still running keep their lineage, or one could start it again, and so itself, for ever.
+  if (extras?.owned?.some((owned) => owned.state < READY || owned.extras!.outlived)) extras.outlived = true;
+  else cell.parent = undefined;
+  if (cell.parent) extrasOf(cell.parent);
   if (extras === undefined && cell.value === UNMADE) {
     cell.state = ENDED;
     delist(cell);

@@ -161,6 +161,8 @@ export interface Extras {
   /** The waits for it, and its own waits for others. */
   waiters?: Set<Wait>;
   waits?: Set<Wait>;
+  /** It failed while dependents that it had asked for were still being made. */
+  outlived?: boolean;
   /** Set if it was ended while being made. */
   cancellation?: Cancellation;
   /** Its owner was destroyed, rather than disposed. */

@@ -76,7 +76,7 @@ export function homeFor(bean: Bean, context: Home | undefined): Home {
 
 /** A dependent may ask for its own kind only with other arguments, as when it builds a tree. */
 function checkNotRecursive(bean: Bean, args: Args = NONE): void {
-  for (let asker = running.current; asker !== undefined && asker.state < READY; asker = asker.parent) {
+  for (let asker = running.current; asker && (asker.state < READY || asker.extras?.outlived); asker = asker.parent) {
     if (asker.bean !== bean) continue;
     const former = asker.extras?.args ?? NONE;
     if (former.length === args.length && former.every((arg, i) => Object.is(arg, args[i]))) {

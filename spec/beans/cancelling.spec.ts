@@ -136,4 +136,16 @@ describe('giving up on a construction', () => {
     await Promise.all([c.close(), gate.resolve('A')]);
     expect(log).to.eql(['A', 'B']);
   });
+
+  it('finds a cycle that an abandoned dependent closes after its asker has failed', async () => {
+    let attempts = 0;
+    c.registerDependent(A, (beans) => (++attempts > 9 ? 'gave up' : beans.get(B)));
+    c.registerDependent(B, (beans) => beans.get(C)).registerDependent(
+      C,
+      async (beans) => (await null, beans.getAsync(A)),
+    );
+    thrown(() => c.get(A), BeanNotReadyError);
+    await tick();
+    expect([attempts, reported().map(({ path }) => path.join())]).to.eql([1, ['A,B,C,A']]);
+  });
 });
