@@ -166,7 +166,8 @@ export function fail(cell: Cell, error: unknown): Error {
   // Its dependents that are still running keep their lineage, or one could start it again, and so itself, for ever.
   if (extras?.owned?.some((owned) => owned.state < READY || owned.extras!.outlived)) extras.outlived = true;
   else cell.parent = undefined;
-  if (cell.parent) extrasOf(cell.parent);
+  if (cell.parent && cell.bean.keeping === 'dependent' && !extras!.entrusted) entrust(cell);
+  else if (cell.parent) extrasOf(cell.parent);
   if (extras === undefined && cell.value === UNMADE) {
     cell.state = ENDED;
     delist(cell);
