@@ -128,9 +128,20 @@ export function see(bean: Bean, other: Bean): void {
 }
 
 /** Every bean that instances of `bean` hold, or can reach through a handle. */
-export function usedBy(bean: Bean): Bean[] {
+function usedBy(bean: Bean): Bean[] {
   const late = (bean.needs ?? NONE).flatMap((need) => (need.via ? targetsOf(bean.site, need) : []));
   return [...bean.links.filter((each) => each !== undefined), ...(bean.seen ?? NONE), ...late];
+}
+
+/** For the beans and all that they use, directly or not: which of those use each. */
+export function usersOf(beans: readonly Bean[], throughShared = true): Map<Bean, Bean[]> {
+  const users = new Map<Bean, Bean[]>(beans.map((bean) => [bean, []]));
+  for (const bean of users.keys()) {
+    for (const used of usedBy(bean)) {
+      if ((throughShared || used.keeping !== 'shared') && !users.get(used)?.push(bean)) users.set(used, [bean]);
+    }
+  }
+  return users;
 }
 
 export function chainOf(bean: Bean): readonly Interceptor[] {

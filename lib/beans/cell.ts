@@ -1,6 +1,6 @@
 import { construction } from '../core/construction.js';
 import { nameOf } from '../core/keys.js';
-import { cool } from './bean.js';
+import { cool, NONE } from './bean.js';
 import { CONSTRUCTING, READY, type Bean, type Cell, type Extras, type Home } from './model.js';
 
 /** The cell whose construction, resolver or handle is looking something up right now. */
@@ -33,6 +33,11 @@ export function extrasOf(cell: Cell): Extras {
 /** Whether a look-up may be given this cell. */
 export function isLive(cell: Cell): boolean {
   return cell.state <= READY && cell.extras?.cancellation === undefined;
+}
+
+/** Live, and built on no layer that has been popped. */
+export function isCurrent(cell: Cell): boolean {
+  return isLive(cell) && ![...(cell.extras?.layers ?? NONE)].some((layer) => layer.lifetime.ended);
 }
 
 /** Ready, and signalled so if its bean asks for that. */

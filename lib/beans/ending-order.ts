@@ -1,5 +1,5 @@
 import { components } from '../core/components.js';
-import { usedBy } from './bean.js';
+import { usersOf } from './bean.js';
 import { READY, type Bean, type Cell } from './model.js';
 
 function depthOf({ context }: Cell): number {
@@ -32,11 +32,17 @@ function reachesLate({ bean }: Cell): boolean {
   return bean.late;
 }
 
-/** A handle can reach a younger bean. Age then decides only among beans that use each other. */
+/** A handle can reach a younger bean. Its holder is then moved ahead of that bean, and age still decides the rest. */
 function sortByGraph(cells: Cell[]): Cell[] {
-  const ending = new Set(cells.map((cell) => cell.bean));
-  const edges = (bean: Bean): Bean[] => usedBy(bean).filter((it) => ending.has(it) || it.keeping === 'dependent');
+  const youngestFirst = cells.map((cell) => cell.bean).reverse();
+  // Shared beans cannot order those of a context, whose ending must not cost as much as the whole graph.
+  const users = usersOf(
+    youngestFirst,
+    youngestFirst.some(({ keeping }) => keeping === 'shared'),
+  );
   const ranks = new Map<Bean, number>();
-  components(ending, edges).forEach((component, rank) => component.forEach((bean) => ranks.set(bean, rank)));
-  return cells.sort((a, b) => ranks.get(a.bean)! - ranks.get(b.bean)!);
+  components(youngestFirst, (bean) => users.get(bean)!).forEach((knot, rank) =>
+    knot.forEach((bean) => ranks.set(bean, rank)),
+  );
+  return cells.sort((a, b) => ranks.get(b.bean)! - ranks.get(a.bean)!);
 }

@@ -1,5 +1,5 @@
 import type { Need } from '../core/dependencies.js';
-import { running } from './cell.js';
+import { isCurrent, running } from './cell.js';
 import type { Cell, Home, Site } from './model.js';
 import { deliver, gather } from './resolve.js';
 import { discard } from './teardown.js';
@@ -22,7 +22,10 @@ export function fetchWhenReady(
       // Still on the asker's behalf, which may thereby be built on a layer.
       running.current = asker;
       try {
-        return deliver(need, cells, each);
+        if (!need.all || cells.every(isCurrent)) return deliver(need, cells, each);
+        // One has ended while another was awaited.
+        cells.forEach(discard);
+        return site.ambient.run(context, () => fetchWhenReady(site, need, context, args, each));
       } finally {
         running.current = undefined;
       }

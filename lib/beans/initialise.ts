@@ -24,6 +24,11 @@ export type Stage<Input> = (cell: Cell, input: Input) => void;
 
 let becameReady = 0;
 
+/** The `order` of the cell that became ready last. */
+export function latestOrder(): number {
+  return becameReady;
+}
+
 /** Runs a stage as the current construction, in the cell's context. If it throws, the cell has failed. */
 export function perform<Input>(cell: Cell, stage: Stage<Input>, input: Input): void {
   const outer = running.current;

@@ -87,6 +87,8 @@ export interface Bean {
 export interface Layer {
   /** It is being popped, or has been. */
   readonly closing: boolean;
+  /** Ends when it has been. */
+  readonly lifetime: Lifetime;
 }
 
 /** Who made a registration: the container's user, or a module. */
@@ -95,6 +97,8 @@ export interface Owner {
   readonly port: Port;
   /** Its module's load has registrations still to come, which its singletons must not be made ahead of. */
   readonly registering: boolean;
+  /** For a module: its beans that have not ended. */
+  readonly beans: Set<Bean> | undefined;
 }
 
 // A cell's states, in order. Those before PENDING are on the call stack.

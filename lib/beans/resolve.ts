@@ -1,7 +1,7 @@
 // Finds a bean's instance, or starts making it: the first half of the one construction pipeline.
 import type { Need } from '../core/dependencies.js';
 import { chainOf, link, NONE, prerequisitesOf, see } from './bean.js';
-import { createCell, extrasOf, homeOf, isLive, isSettled, markLate, publish, running } from './cell.js';
+import { createCell, extrasOf, homeOf, isCurrent, isSettled, markLate, publish, running } from './cell.js';
 import {
   alreadyProvided,
   circular,
@@ -190,10 +190,6 @@ function constructWhenDepsAreReady(cell: Cell, gathered?: Cell[][]): void {
   if (targets.size > 0) return suspend(cell, waitFor(targets, true), () => constructWhenDepsAreReady(cell, deps));
   const values = needs.map((need, i) => (need.via ? supply(site, need, context) : deliver(need, deps[i]!)));
   receive(cell, callWith(cell, values));
-}
-
-function isCurrent(cell: Cell): boolean {
-  return isLive(cell) && ![...(cell.extras?.layers ?? NONE)].some((layer) => layer.closing);
 }
 
 /** Gives a provided bean its instance in the context of its scope. Providing the same value again does nothing. */

@@ -35,7 +35,8 @@ export function checkNotWaitingForCaller(cell: Cell): void {
     askers.add(asker);
     if (asker.extras?.suspended) break;
   }
-  if (askers.size === 0) return;
+  // Usually nothing waits for the askers, and the search would be in vain.
+  if (![...askers].some((asker) => asker === cell || asker.extras?.waiters?.size)) return;
   const reachedFrom = new Map<Cell, Cell | undefined>([[cell, undefined]]);
   for (const [reached] of reachedFrom) {
     if (askers.has(reached)) {

@@ -1,8 +1,9 @@
 import { isEager } from '../beans/bean.js';
-import type { Bean } from '../beans/model.js';
+import { latestOrder } from '../beans/initialise.js';
+import type { Bean, Cell } from '../beans/model.js';
 import { obtain } from '../beans/resolve.js';
 import { Teardown } from '../beans/teardown.js';
-import { destroyBeans, scheduleDestroy } from './ending.js';
+import { destroyBeans, madeOn, scheduleDestroy } from './ending.js';
 import type { Registry } from './registry.js';
 import { keysOf } from './table.js';
 
@@ -11,6 +12,7 @@ export class Batch {
   readonly #registry: Registry;
   readonly #added: Bean[] = [];
   readonly #replaced = new Set<Bean>();
+  readonly #began = latestOrder();
 
   constructor(registry: Registry) {
     this.#registry = registry;
@@ -23,7 +25,7 @@ export class Batch {
       register(batch);
       batch.#start();
     } catch (error) {
-      const teardown = scheduleDestroy(new Teardown(false), batch.#added);
+      const teardown = scheduleDestroy(new Teardown(false), batch.#added, batch.tainted());
       batch.restore();
       teardown.run().catch(registry.report);
       throw error;
@@ -47,6 +49,11 @@ export class Batch {
     for (const bean of this.#added) {
       if (isEager(bean) && !bean.doomed && !this.#replaced.has(bean)) obtain(bean, undefined, undefined, true);
     }
+  }
+
+  /** Other beans' instances that hold one of its replacements, and so cannot stay if it fails. */
+  tainted(): Cell[] {
+    return this.#replaced.size === 0 ? [] : madeOn(this.#registry, this.#added, this.#began);
   }
 
   commit(): void {

@@ -60,7 +60,11 @@ export function addDecorator(
   refresh(bean);
   registrar.onUnload(() => {
     bean.decorators = bean.decorators.filter((each) => !added.includes(each as never));
-    cellsOf(bean).filter(isLive).forEach(unwrap);
+    for (const cell of cellsOf(bean).filter(isLive)) {
+      unwrap(cell);
+      if (cell.extras)
+        cell.extras.lateDecorators &&= cell.extras.lateDecorators.filter((each) => !added.includes(each));
+    }
     refresh(bean);
   });
 }
@@ -124,7 +128,7 @@ function swapValue(bean: Bean, value: unknown): void {
     Object.assign(extrasOf(cell), { inner, wrappedBy, borrowed, intercepted: undefined });
     cell.value = fresh.value;
     cell.managed = fresh.managed;
-    claim(cell, value);
+    for (const each of [cell.value, ...(inner ?? [])]) claim(cell, each);
     bean.source = value;
   } else {
     // One of the two values is not ready, so this one takes the whole way.

@@ -47,12 +47,18 @@ export function reset(registry: Registry): Promise<void> {
   if (registry.closure) return registry.closure.catch(ignore);
   registry.started = undefined;
   const teardown = new Teardown(false);
+  let finish!: () => void;
+  const resetting = (registry.resetting = new Promise((resolve) => (finish = resolve)));
   return teardown
     .schedule(
       () => closeChildren(registry, teardown),
       () => destroyEverything(registry, teardown, false),
       () => registry.lifetime.clear(registry.report),
       () => clearShared(registry),
+      () => {
+        if (registry.resetting === resetting) registry.resetting = undefined;
+        finish();
+      },
     )
     .run();
 }
@@ -99,8 +105,8 @@ export function close(registry: Registry): Promise<void> {
 export function openChild(by: Registrar, options: ChildOptions): Registry {
   by.checkOpen();
   const child = new Registry(options, by.registry);
-  const end = (): void => void close(child).catch(child.report);
-  by.onUnload(end);
-  child.onClosed = () => by.lifetime.delete(end);
+  const end = (): Promise<void> => close(child);
+  if (by.module !== undefined) by.preludes.add(end);
+  child.onClosed = () => by.preludes.delete(end);
   return child;
 }

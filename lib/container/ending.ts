@@ -1,5 +1,5 @@
 // Chooses the instances that each dispose and destroy method ends. The ending itself is Teardown's.
-import { chainOf, cool } from '../beans/bean.js';
+import { chainOf, cool, usersOf } from '../beans/bean.js';
 import { cellsOf, homeOf } from '../beans/cell.js';
 import type { Bean, Cell } from '../beans/model.js';
 import { Teardown } from '../beans/teardown.js';
@@ -38,6 +38,7 @@ export function scheduleDestroy(teardown: Teardown, chosen: readonly Bean[], oth
   const forget = (): void => {
     for (const bean of beans) {
       (bean.site as Registry).departing.delete(bean);
+      bean.owner.beans?.delete(bean);
       // Another bean's links may refer to this one until they are next used.
       if (bean.recipe === 'value') bean.source = undefined;
     }
@@ -67,6 +68,17 @@ export function disposeBeans(registry: Registry, beans: readonly Bean[]): Promis
     return home?.cells().filter((cell) => cell.bean === bean) ?? [];
   });
   return new Teardown(false).end(cells).run();
+}
+
+/** The instances that have been made since `order` on any of the beans, directly or not, and that can be made again. */
+export function madeOn(registry: Registry, beans: readonly Bean[], order: number): Cell[] {
+  const users = usersOf(registry.treeBeans());
+  const tainted = new Set(beans);
+  for (const bean of tainted) for (const user of users.get(bean) ?? []) tainted.add(user);
+  return [...tainted]
+    .filter(isDisposable)
+    .flatMap(cellsOf)
+    .filter((cell) => cell.order > order);
 }
 
 export function disposeScope(registry: Registry, scope: string): Promise<void> {

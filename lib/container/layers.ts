@@ -17,7 +17,8 @@ export function pushLayer(registrar: Registrar, name: string | undefined): void 
   registry.layers.push(layer);
   registry.invalidate();
   registrar.layer &&= layer;
-  registrar.onUnload(() => layer.closing || popLayers(registry, [layer]).catch(registry.report));
+  if (registrar.module !== undefined)
+    registrar.preludes.add(() => (layer.closing ? undefined : popLayers(registry, [layer])));
 }
 
 /** The pushed layers from the newest that `matches` upwards, without those already being popped. */

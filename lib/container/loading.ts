@@ -125,22 +125,27 @@ function hold(load: Load, holder: Load | undefined): Load {
 }
 
 function beansOf(loads: readonly Load[]): Bean[] {
-  const owners = new Set<unknown>(loads.map(({ registrar }) => registrar));
-  const registries = [...new Set(loads.map(({ registrar }) => registrar.registry))];
-  return registries.flatMap((registry) => registry.ownBeans()).filter((bean) => owners.has(bean.owner));
+  return loads.flatMap(({ registrar }) => [...registrar.beans!]);
+}
+
+/** Those of a load and of what it holds that have made their registrations, and could still be taken back. */
+function uncommitted(load: Load): Load[] {
+  return [...withHeld(load)].filter(({ registrar, complete }) => complete && registrar.batch);
 }
 
 async function makeReady(load: Load): Promise<void> {
   await load.registered;
-  const loads = [...withHeld(load)].filter(({ registrar, complete }) => complete && registrar.batch);
+  const loads = uncommitted(load);
   for (const { registrar } of loads) registrar.registering = false;
   const own = (): Bean[] =>
     beansOf(loads)
       .filter((bean) => !bean.site.departing.has(bean))
       .sort((a, b) => a.index - b.index);
   if (!load.registrar.registry.family.rehearsal) await allReady(load.registrar.registry, undefined, own);
-  load.registrar.checkOpen();
-  for (const { registrar } of loads) {
+}
+
+function commit(load: Load): void {
+  for (const { registrar } of uncommitted(load)) {
     registrar.batch?.commit();
     registrar.batch = undefined;
   }
@@ -150,6 +155,8 @@ async function makeReady(load: Load): Promise<void> {
 export async function load(by: Registrar, module: Module, makeView: ViewMaker): Promise<void> {
   const { registry } = by;
   checkModule(module, 'The argument of load');
+  // A reset in progress would take the module with it.
+  if (registry.resetting) await registry.resetting;
   by.checkOpen();
   const holder = loadsByRegistrar.get(by);
   const loading = hold(
@@ -158,6 +165,9 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker): 
   );
   try {
     await (loading.ready ??= makeReady(loading));
+    loading.registrar.checkOpen();
+    // What a module loads while it is itself loading stands or falls with it.
+    if (!by.batch) commit(loading);
   } catch (error) {
     loading.ready = undefined;
     await release(loading, holder).catch(registry.report);
@@ -218,8 +228,12 @@ function drop(loads: Load[]): Promise<void> {
     }
     finish();
   });
-  const beans = beansOf(loads);
-  scheduleDestroy(teardown, beans);
+  scheduleDestroy(
+    teardown,
+    beansOf(loads),
+    loads.flatMap(({ registrar }) => registrar.batch?.tainted() ?? []),
+  );
   for (const { registrar } of loads) registrar.batch?.restore();
+  for (const { registrar } of loads) for (const prelude of registrar.preludes) teardown.schedule(prelude);
   return teardown.run();
 }

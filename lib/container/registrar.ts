@@ -25,6 +25,9 @@ export class Registrar implements Owner {
   /** Gathers the registrations while a module is loading. */
   batch: Batch | undefined;
   registering = false;
+  readonly beans: Set<Bean> | undefined;
+  /** The endings of a module's children and layers, which hold consumers of its beans and so come first. */
+  readonly preludes = new Set<() => Promise<void> | undefined>();
   /** Where a module registers, whatever others push meanwhile. */
   layer: Table | undefined;
   /** Set once its module unloads: why it can register nothing more. */
@@ -35,6 +38,7 @@ export class Registrar implements Owner {
     readonly module: string | undefined,
   ) {
     this.lifetime = module === undefined ? registry.lifetime : new Lifetime();
+    this.beans = module === undefined ? undefined : new Set();
     const lifetimes = module === undefined ? [this.lifetime] : [this.lifetime, registry.lifetime];
     this.port = { station: registry, lifetimes, home: undefined, place: undefined };
   }
@@ -67,6 +71,7 @@ export class Registrar implements Owner {
     const replaced = this.#displaced(registration, table);
     if (replaced === undefined) return undefined;
     registry.family.registered++;
+    this.beans?.add(bean);
     if (registry.family.rehearsal && !isInert(bean)) bean.ending++;
     if (batch) batch.add(bean, replaced);
     else if (replaced.length > 0 || isEager(bean)) Batch.run(registry, (own) => own.add(bean, replaced));

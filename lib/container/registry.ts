@@ -61,6 +61,7 @@ export class Registry implements Site {
   readonly lifetime = new Lifetime();
   commonInterceptors: readonly CommonInterceptor[] = [];
   started: Promise<void> | undefined;
+  resetting: Promise<void> | undefined;
   toldOfShutdown = false;
   /** Set once `close` has been called. */
   closure: Promise<void> | undefined;

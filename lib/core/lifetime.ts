@@ -14,11 +14,11 @@ export class Lifetime {
     this.#stops?.delete(stop);
   }
 
-  /** Stops the present members, and stays open for new ones. */
+  /** Stops the present members, newest first, and stays open for new ones. */
   clear(report: (error: unknown) => void): void {
     const stops = this.#stops;
     this.#stops = undefined;
-    for (const stop of stops ?? []) {
+    for (const stop of [...(stops ?? [])].reverse()) {
       try {
         stop();
       } catch (error) {

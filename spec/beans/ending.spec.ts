@@ -264,4 +264,22 @@ describe('ending', () => {
     await c.close();
     expect(log).to.eql(['end A', 'end B', 'end C']);
   });
+
+  it('moves the holder of a handle ahead, and leaves the order of the rest as it was', async () => {
+    c.registerSession(B)
+      .registerSingleton(A, { deps: [proxy(B)] })
+      .registerSingleton(C)
+      .get(B);
+    await c.close();
+    expect(log).to.eql(['end A', 'end B', 'end C']);
+  });
+
+  it('gives no ended instance from getAllAsync', async () => {
+    const gate = deferred();
+    const first = c.registerApplication(A).registerObject(A, gate.promise, { qualifier: 1 }).get(A);
+    const every = c.getAllAsync(A);
+    await c.dispose(A);
+    gate.resolve(1);
+    expect((await every).map((it) => it === first)).to.eql([false, false]);
+  });
 });

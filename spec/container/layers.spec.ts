@@ -1,6 +1,6 @@
 import { token } from 'beanbus';
 import { expect } from 'chai';
-import { deferred, logging, makeContainer, tick } from '../support/helpers.js';
+import { deferred, failing, logging, makeContainer, tick } from '../support/helpers.js';
 
 describe('layers', () => {
   const [Key, Slow] = [token('Key'), token('Slow')];
@@ -79,5 +79,13 @@ describe('layers', () => {
     expect(hide('top').get(Slow)).to.equal('top');
     await c.popLayer();
     expect(c.get(Slow)).to.equal('base');
+  });
+
+  it('lets a bean with an asynchronous dependent be made while it is being popped', async () => {
+    let count = 0;
+    c.registerDependent(B, { useFactory: async () => (++count > 5 ? failing('loops')() : 'b'), deps: [Key] });
+    c.registerApplication(A, { deps: [B] }).pushLayer();
+    await Promise.all([hide('top').registerObject(Slow, 1, { dispose: tick }).popLayer(), c.getAsync(A)]);
+    expect([count, log]).to.eql([1, ['end top', 'end A']]);
   });
 });

@@ -192,4 +192,44 @@ describe('modules', () => {
     await loading;
     expect(c.get(A).deps).to.eql([1]);
   });
+
+  it('takes back what a nested load replaced, what was built on that, and repeated refreshes', async () => {
+    c.registerObject(Key, 'old')
+      .registerObject(B, 0)
+      .registerApplication(A, { deps: [Key] });
+    const inner = module((m) => m.registerObject(Key, 'new', { onConflict: 'replace' }));
+    const outer = module(
+      async (m) => (await m.load(inner), m.refreshObject(B, 1).refreshObject(B, 2).get(A), failing('no')()),
+    );
+    await rejection(c.load(outer));
+    expect([c.get(A).deps, c.get(B), log]).to.eql([['old'], 0, ['end A']]);
+  });
+
+  it("ends its child's beans, and waits for them, before its own", async () => {
+    const dispose = () => tick().then(() => log.push('released A'));
+    const parent = module((m) =>
+      m
+        .registerApplication(B)
+        .createChild()
+        .registerSingleton(A, { deps: [B], dispose }),
+    );
+    await c.load(parent);
+    await c.unload(parent);
+    expect(log).to.eql(['end A', 'released A', 'end B']);
+  });
+
+  it('loads after a reset that is in progress', async () => {
+    await c.registerObject(Key, 1, { dispose: tick }).load(core);
+    await Promise.all([c.reset(), c.load(core)]);
+    expect(log).to.eql(['register', 'end B', 'register']);
+  });
+
+  it('takes its decorator from a bean that is still pending', async () => {
+    const gate = deferred();
+    const wrapping = module((m) => m.addDecorator(Key, [(it) => `(${it})`]));
+    await c.registerSingleton(Key, () => 'plain', { postConstruct: () => gate.promise }).load(wrapping);
+    await c.unload(wrapping);
+    gate.resolve();
+    expect(await c.getAsync(Key)).to.equal('plain');
+  });
 });

@@ -7,7 +7,6 @@ import brewing from './brewing-module';
 import { container } from './container';
 import { Layout } from './layout';
 import { Brewing, Home, Shop } from './pages';
-import './style.css';
 
 const loading = <p className="muted">Warming up the roaster…</p>;
 const error = (_: unknown, retry: () => void): ReactNode => <button onClick={retry}>That failed. Try again</button>;
