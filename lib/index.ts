@@ -14,7 +14,6 @@ export {
   SessionScoped,
   Singleton,
 } from './annotations/annotations.js';
-export type { ObserverOptions } from './annotations/types.js';
 export { inject } from './beans/inject.js';
 export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './beans/types.js';
 export type { AsyncEventOptions, EventOptions, Events, Isolate, Streams, SubscribeOptions } from './bus/types.js';
@@ -54,6 +53,6 @@ export type { ArgsOf, Class, Key, QualifierOptions, Token, ValueOf } from './cor
 export { defineModule } from './graph/define-module.js';
 export type { ModuleDefinition } from './graph/define-module.js';
 export { validate } from './graph/validate.js';
-export type { ValidateOptions, Validation } from './graph/validate.js';
+export type { Validation } from './graph/validate.js';
 export type { ContextStorage } from './scopes/ambience.js';
 export type { ContextOptions } from './scopes/contexts.js';

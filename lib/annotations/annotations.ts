@@ -4,11 +4,11 @@ import type { AsyncEventOptions, EventOptions } from '../bus/types.js';
 import { translators } from '../container/annotated.js';
 import { aContextScope } from '../container/context.js';
 import { beanRules, type Options } from '../container/definition.js';
-import type { BeanOptions, InterceptorSource, KeysOf } from '../container/types.js';
+import type { BeanOptions, Factory, Inputs, InterceptorSource, KeysOf } from '../container/types.js';
 import { aBoolean, anArray, check, checkOptions, type Rules } from '../core/checks.js';
 import type { Dep, Injected } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import { checkKey, type ArgsOf, type Key, type ValueOf } from '../core/keys.js';
+import { checkKey, type Key, type ValueOf } from '../core/keys.js';
 import { fieldValue, prepareEarly } from './instances.js';
 import { checkPlace, note } from './members.js';
 import { translate } from './translate.js';
@@ -18,7 +18,6 @@ import type {
   ObserverOptions,
   ScopeAnnotation,
   ScopeWithOptions,
-  ValuesOf,
 } from './types.js';
 
 type Annotation = (value: unknown, context: unknown) => void;
@@ -116,7 +115,7 @@ export function Intercepted<T>(
 export function Produces<K extends Key, const Deps extends readonly Dep[] = [], const As extends readonly Key[] = []>(
   key: K,
   options: BeanOptions<ValueOf<K>, KeysOf<ValueOf<K>, As>> & { readonly scope?: string; readonly deps?: Deps } = {},
-): MethodAnnotation<(...args: [...ValuesOf<Deps>, ...ArgsOf<K>]) => ValueOf<K> | Promise<ValueOf<K>>> {
+): MethodAnnotation<Factory<K, Inputs<K, Deps>>> {
   checkKey(key, 'The key of @Produces');
   const scope: Rules[string] = [
     "'singleton', 'application', 'dependent' or a scope that has contexts",

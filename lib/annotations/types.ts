@@ -1,4 +1,4 @@
-import type { BeanOptions, InjectedAll, KeysOf } from '../container/types.js';
+import type { BeanOptions, KeysOf, ValuesOf } from '../container/types.js';
 import type { Dep } from '../core/dependencies.js';
 import type { Key } from '../core/keys.js';
 
@@ -6,10 +6,6 @@ import type { Key } from '../core/keys.js';
 export type AnnotationOptions<T, Deps, As extends readonly Key[]> = BeanOptions<T, KeysOf<NoInfer<T>, As>> & {
   readonly deps?: Deps;
 };
-
-/** The values of `Deps`, as parameters from which nothing is inferred. */
-export type ValuesOf<Deps extends readonly unknown[]> =
-  InjectedAll<Deps> extends infer Values extends unknown[] ? Values : never;
 
 /** A scope annotation with its options. `Lead` are the parameters that come before them. */
 export type ScopeWithOptions<Lead extends unknown[] = []> = <

@@ -126,7 +126,12 @@ export function homeOf(scope: string, context: Home | undefined): Home | undefin
   return context;
 }
 
+/** As `homeOf`, but work that has outlived its context reaches none around it. */
+export function activeHome(scope: string, context: Home | undefined): Home | undefined {
+  return context?.ended ? undefined : homeOf(scope, context);
+}
+
 /** The live instance of a shared or scoped bean, as seen from `context`. */
 export function liveCell(bean: Bean, context: Home | undefined): Cell | undefined {
-  return bean.keeping === 'scoped' ? (context?.ended ? undefined : homeOf(bean.scope, context)?.find(bean)) : bean.cell;
+  return bean.keeping === 'scoped' ? activeHome(bean.scope, context)?.find(bean) : bean.cell;
 }

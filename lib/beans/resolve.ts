@@ -105,7 +105,7 @@ function start(bean: Bean, context: Home | undefined, args: Args, first: Stage<u
   if (args !== undefined) extrasOf(cell).args = args;
   perform(cell, first, undefined);
   // Its own constructor may have ended it.
-  if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+  checkNotCancelled(cell);
   return cell;
 }
 
@@ -116,15 +116,7 @@ function makePlain(bean: Bean, cell: Cell, context: Home | undefined): unknown {
   cell.parent = parent;
   cell.context = context;
   bean.spare = undefined;
-  running.current = cell;
-  let made;
-  try {
-    made = construct(cell);
-  } catch (error) {
-    running.current = parent;
-    throw fail(cell, error);
-  }
-  running.current = parent;
+  const made = constructPlain(cell, parent);
   if (cell.extras !== undefined || (bean.recipe !== 'class' && (hasLifecycle(made) || isPromise(made))))
     return finishSlowly(cell, made);
   cell.parent = cell.context = undefined;
@@ -138,8 +130,18 @@ function resolvePlainScoped(bean: Bean, context: Home): unknown {
   const found = home.find(bean);
   if (found !== undefined && found.state === READY && found.extras === undefined) return found.value;
   if (found !== undefined || home !== context) return take(obtain(bean, context, undefined, false));
-  const parent = running.current;
-  const cell = (running.current = admit(bean, home));
+  const cell = admit(bean, home);
+  const made = constructPlain(cell, cell.parent);
+  if (cell.extras !== undefined || !bean.plain || hasPostConstruct(made as object)) return finishSlowly(cell, made);
+  cell.value = made;
+  cell.managed = true;
+  markReady(cell);
+  return made;
+}
+
+/** As `perform` would construct it, for a cell whose context is current already. */
+function constructPlain(cell: Cell, parent: Cell | undefined): unknown {
+  running.current = cell;
   let made;
   try {
     made = construct(cell);
@@ -148,16 +150,16 @@ function resolvePlainScoped(bean: Bean, context: Home): unknown {
     throw fail(cell, error);
   }
   running.current = parent;
-  if (cell.extras !== undefined || !bean.plain || hasPostConstruct(made as object)) return finishSlowly(cell, made);
-  cell.value = made;
-  cell.managed = true;
-  markReady(cell);
   return made;
+}
+
+function checkNotCancelled({ extras }: Cell): void {
+  if (extras?.cancellation) throw extras.cancellation.reason;
 }
 
 function finishSlowly(cell: Cell, made: unknown): unknown {
   perform(cell, receive, made);
-  if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+  checkNotCancelled(cell);
   return take(cell);
 }
 
@@ -174,7 +176,7 @@ function constructNow(cell: Cell): void {
 function constructWhenDepsAreReady(cell: Cell, gathered?: Cell[][]): void {
   const { bean, context } = cell;
   const { site } = bean;
-  if (cell.extras?.cancellation) throw cell.extras.cancellation.reason;
+  checkNotCancelled(cell);
   cell.state = CONSTRUCTING;
   if (bean.linkedAt !== site.version) link(bean);
   const targets: Targets = new Map();

@@ -106,7 +106,6 @@ export class Teardown {
   #endCell(cell: Cell): ReturnType<Step> {
     if (cell.state === ENDED) return undefined;
     if (cell.state < READY || cell.state === ENDING) return this.#awaitCell(cell);
-    const { bean } = cell;
     const failed = cell.state === FAILED;
     if (isLive(cell)) withdraw(cell);
     cell.state = ENDING;
@@ -115,7 +114,7 @@ export class Teardown {
       silence(cell);
     }
     if (cell.value === UNMADE) return this.#finish(cell);
-    const chain = failed ? NONE : (bean.chain ?? this.#chainFor(cell));
+    const chain = failed ? NONE : this.#chainFor(cell);
     // An instance that never became ready is only released.
     return this.#runHooks(cell, chain, failed ? 1 : 0);
   }

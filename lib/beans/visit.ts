@@ -1,9 +1,8 @@
 // Calls on a bean's instance that come from the library, such as those to an observer method.
-import { Alarm } from '../core/alarm.js';
 import { CircularDependencyError, ReadyTimeoutError } from '../core/errors.js';
-import { DONE, isThenable } from '../core/promises.js';
+import { DONE, ignore, isThenable, within } from '../core/promises.js';
 import { labelOf } from './bean.js';
-import { homeOf, isLive, liveCell } from './cell.js';
+import { activeHome, isLive, liveCell } from './cell.js';
 import { handOut } from './hand-out.js';
 import { PENDING, READY, type Bean, type Cell, type Home } from './model.js';
 import { obtain } from './resolve.js';
@@ -16,7 +15,7 @@ type Work = (instance: unknown) => unknown;
 export function isVisitable(bean: Bean, context: Home | undefined, ifExists: boolean): boolean {
   if (bean.ending > 0 || bean.site.find(bean.key, bean.qualifier) !== bean) return false;
   if (bean.keeping === 'scoped') {
-    const home = context?.ended ? undefined : homeOf(bean.scope, context);
+    const home = activeHome(bean.scope, context);
     if (!home || home.ended || home.ending > 0) return false;
   }
   return !ifExists || liveCell(bean, context) !== undefined;
@@ -36,28 +35,21 @@ function use(cell: Cell, work: Work): unknown {
 function useWhenReady(cell: Cell, context: Home | undefined, work: Work): Promise<unknown> {
   const { bean } = cell;
   const { site } = bean;
-  return new Promise((resolve, reject) => {
-    let fail = reject;
-    const alarm = new Alarm(site.closeTimeout, () => {
-      fail = (error) => site.report(error);
-      reject(
-        new ReadyTimeoutError(
-          `An event has waited ${site.closeTimeout} ms for ${labelOf(bean)}, and is delivered if that becomes ready:${describePending([cell])}`,
-          'If one of these awaits fireWait for the event, use fire instead.',
-        ),
-      );
-    });
-    waitFor(new Map([[cell, false]]))
-      .finally(() => alarm.stop())
-      .then(
-        () => (isLive(cell) ? site.ambient.run(context, use, cell, work) : undefined),
-        (error) => {
-          // A bean that was ended before it became ready is skipped, like any other that is ending.
-          if (!cell.extras?.cancellation) throw error;
-        },
-      )
-      .then(resolve, (error) => fail(error));
-  });
+  const ready = waitFor(new Map([[cell, false]]));
+  const delivery = ready.then(
+    () => (isLive(cell) ? site.ambient.run(context, use, cell, work) : undefined),
+    (error) => {
+      // A bean that was ended before it became ready is skipped, like any other that is ending.
+      if (!cell.extras?.cancellation) throw error;
+    },
+  );
+  return within(ready.catch(ignore), site.closeTimeout, () => {
+    delivery.catch((error) => site.report(error));
+    return new ReadyTimeoutError(
+      `An event has waited ${site.closeTimeout} ms for ${labelOf(bean)}, and is delivered if that becomes ready:${describePending([cell])}`,
+      'If one of these awaits fireWait for the event, use fire instead.',
+    );
+  }).then(() => delivery);
 }
 
 /** Runs `work` on the instance, made if need be, as soon as it is ready. A dependent then ends. */

@@ -1,7 +1,7 @@
 import { construction, outsideConstruction } from '../core/construction.js';
 import { combine, LimitExceededError } from '../core/errors.js';
 import { nameOf, type Key } from '../core/keys.js';
-import type { Place, Port } from './port.js';
+import { placeOf, type Place, type Port } from './port.js';
 import { follow, handleFailure, type Subscriber } from './subscriber.js';
 import { inDeliveryOrder, SubscriberTable, type Plan } from './subscriber-table.js';
 
@@ -49,7 +49,7 @@ export class EventHub {
 
   #fireInPlace(port: Port, plan: Plan, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
     const { ambient } = port.station;
-    const place = port.place ? port.place() : ambient.current();
+    const place = placeOf(port);
     const everyone = this.planIn(place, key, qualifier, plan);
     return outsideConstruction(() => ambient.run(place, () => this.deliver(everyone, key, event, outcomes)));
   }

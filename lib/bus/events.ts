@@ -18,7 +18,7 @@ import { ignore } from '../core/promises.js';
 import { queued } from './delivery-queue.js';
 import type { EventHub, Outcomes } from './event-hub.js';
 import { readFire } from './fire-arguments.js';
-import { checkOpen, openObservable, openSubscription, subscribeRules, type Port } from './port.js';
+import { checkOpen, openObservable, openSubscription, placeOf, subscribeRules, type Port } from './port.js';
 import { DROPPED, Subscriber, type Handler } from './subscriber.js';
 import type { AsyncEventOptions, EventOptions, Events, Isolate } from './types.js';
 
@@ -94,12 +94,7 @@ export class EventsView implements Events {
 
   hasSubscribers(key: Key, options?: QualifierOptions): boolean {
     checkKey(key, 'The key of events.hasSubscribers');
-    const { place, station } = this.#port;
-    const plan = this.#hub.planIn(
-      place ? place() : station.ambient.current(),
-      key,
-      qualifierOf(options, 'events.hasSubscribers'),
-    );
+    const plan = this.#hub.planIn(placeOf(this.#port), key, qualifierOf(options, 'events.hasSubscribers'));
     return plan.some((subscriber) => subscriber.active);
   }
 

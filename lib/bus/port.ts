@@ -46,6 +46,11 @@ export const subscribeRules: Rules = {
   signal: having('addEventListener'),
 };
 
+/** The context in which the port fires now. */
+export function placeOf({ place, station }: Port): Place | undefined {
+  return place ? place() : station.ambient.current();
+}
+
 export function checkOpen({ station }: Port): void {
   if (station.closed) throw containerClosed(station.name);
 }

@@ -3,7 +3,7 @@ import { aBoolean, aFunction, check, checkOptions, oneQualifier, qualifierOf, ty
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, show, type Key, type QualifierOptions } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
-import { checkOpen, openObservable, openSubscription, subscribeRules, type Port } from './port.js';
+import { checkOpen, openObservable, openSubscription, placeOf, subscribeRules, type Port } from './port.js';
 import type { StreamHub } from './stream-hub.js';
 import type { Streams, SubscribeOptions } from './types.js';
 
@@ -40,7 +40,7 @@ export class StreamsView implements Streams {
     checkKey(key, 'The key of streams.fire');
     checkOpen(port);
     const stream = this.#hub.open(key, qualifierOf(options, 'streams.fire'));
-    this.#hub.fire(stream, value, port.place ? port.place() : port.station.ambient.current());
+    this.#hub.fire(stream, value, placeOf(port));
   }
 
   getStream(key: Key, options: QualifierOptions & { readonly replay?: boolean } = {}): Observable<never> {

@@ -133,15 +133,12 @@ export function openContext(
   check(scope, aContextScope, 'The scope of openContext');
   checkOptions(options, contextRules, 'openContext');
   if (registry.closing) throw containerClosed(registry.name);
-  const store = registry.family.contexts.open(scope, parent, options);
-  const context = new NewContext(registry, store);
-  // A child's handle is not kept, as the context may outlive the child.
-  if (registry.parent === undefined) store.handle = context;
-  return context;
+  return handleOf(registry, registry.family.contexts.open(scope, parent, options));
 }
 
 /** The context as `registry` sees it: a child looks up other beans in it than its parent does. */
 export function handleOf(registry: Registry, store: Store): Context {
+  // A child's handle is not kept, as the context may outlive the child.
   if (registry.parent) return new NewContext(registry, store);
   return (store.handle ??= new NewContext(registry, store)) as Context;
 }

@@ -1,11 +1,10 @@
 // Chooses the instances that each dispose and destroy method ends. The ending itself is Teardown's.
 import { chainOf, cool, usersOf } from '../beans/bean.js';
-import { cellsOf, homeOf } from '../beans/cell.js';
+import { activeHome, cellsOf } from '../beans/cell.js';
 import type { Bean, Cell } from '../beans/model.js';
 import { Teardown } from '../beans/teardown.js';
 import { aName, check, qualifierOf } from '../core/checks.js';
 import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
-import type { Store } from '../scopes/store.js';
 import { makersOf } from './interception.js';
 import type { Registry } from './registry.js';
 import { keysOf } from './table.js';
@@ -64,7 +63,7 @@ export function disposeBeans(registry: Registry, beans: readonly Bean[]): Promis
   const context = registry.ambient.current();
   const cells = beans.filter(isDisposable).flatMap((bean) => {
     if (bean.keeping === 'shared') return cellsOf(bean);
-    const home = context?.ended ? undefined : (homeOf(bean.scope, context) as Store | undefined);
+    const home = activeHome(bean.scope, context);
     return home?.cells().filter((cell) => cell.bean === bean) ?? [];
   });
   return new Teardown(false).end(cells).run();

@@ -34,8 +34,9 @@ function builtOn(beans: readonly Bean[], layers: readonly Table[]): Cell[] {
 
 /** Destroys the layers' beans, and disposes what was built on them, interceptors included. */
 function empty(registry: Registry, layers: readonly Table[], afterwards: () => void): Promise<void> {
+  const everyBean = registry.treeBeans();
   const entries = [
-    ...registry.treeBeans().flatMap((bean) => bean.interceptors),
+    ...everyBean.flatMap((bean) => bean.interceptors),
     ...registry.tree().flatMap((each) => each.commonInterceptors),
   ];
   const stale = entries.filter(({ maker }) => maker && builtOn([maker], layers).length > 0);
@@ -50,7 +51,7 @@ function empty(registry: Registry, layers: readonly Table[], afterwards: () => v
     afterwards,
   );
   const beans = registry.ownBeans().filter((bean) => layers.includes(registry.tableOf(bean)));
-  return scheduleDestroy(teardown, beans, builtOn([...registry.treeBeans(), ...makersOf(stale)], layers)).run();
+  return scheduleDestroy(teardown, beans, builtOn([...everyBean, ...makersOf(stale)], layers)).run();
 }
 
 export function popLayers(registry: Registry, layers: readonly Table[]): Promise<void> {

@@ -61,7 +61,7 @@ export interface BeanOptions<T, As = readonly Key<T>[]> extends QualifierOptions
 export type DepsFor<Parameters extends readonly unknown[]> = { readonly [I in keyof Parameters]: Dep<Parameters[I]> };
 
 /** The types that a list of deps injects. */
-export type InjectedAll<Deps extends readonly unknown[]> = { -readonly [I in keyof Deps]: Injected<Deps[I]> };
+type InjectedAll<Deps extends readonly unknown[]> = { -readonly [I in keyof Deps]: Injected<Deps[I]> };
 
 /** Refuses each key whose type the instance does not have. */
 export type KeysOf<T, As extends readonly Key[]> = As & {
@@ -73,12 +73,17 @@ export type ClassOptions<T, Parameters extends readonly unknown[], As extends re
   ? [options?: BeanOptions<T, KeysOf<T, As>> & { readonly deps?: DepsFor<Parameters> }]
   : [options: BeanOptions<T, KeysOf<T, As>> & { readonly deps: DepsFor<Parameters> }];
 
-/** The deps' values and then the key's `Args`. The `infer` keeps a constructor from suggesting its own deps. */
-type Inputs<K, Deps extends readonly unknown[]> =
-  InjectedAll<Deps> extends infer Values extends unknown[] ? [...Values, ...ArgsOf<K>] : never;
+/** The values of `Deps`, as parameters. The `infer` keeps a constructor from suggesting its own deps. */
+export type ValuesOf<Deps extends readonly unknown[]> =
+  InjectedAll<Deps> extends infer Values extends unknown[] ? Values : never;
+
+/** The deps' values and then the key's `Args`. */
+export type Inputs<K, Deps extends readonly unknown[]> = [...ValuesOf<Deps>, ...ArgsOf<K>];
 
 /** As the constraint of a type parameter, this keeps the literals and tuples that a factory gives from being widened. */
-type Factory<K, Parameters extends readonly unknown[]> = (...args: Parameters) => ValueOf<K> | Promise<ValueOf<K>>;
+export type Factory<K, Parameters extends readonly unknown[]> = (
+  ...args: Parameters
+) => ValueOf<K> | Promise<ValueOf<K>>;
 
 /**
  * Matches nothing. The compiler fixes the return type of a function without parameters at the first overload that it

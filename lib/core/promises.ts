@@ -26,20 +26,23 @@ export interface EndingPolicy {
   report(error: unknown): void;
 }
 
+/** Follows `work` for at most `timeout` milliseconds, and then rejects with what `timedOut` gives. */
+export function within<T>(work: Promise<T>, timeout: number, timedOut: () => unknown, keepsAlive = true): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const alarm = new Alarm(timeout, () => reject(timedOut()), keepsAlive);
+    work.then(
+      (value) => (alarm.stop(), resolve(value)),
+      (error) => (alarm.stop(), reject(error)),
+    );
+  });
+}
+
 /** Follows `work` for at most `closeTimeout`. A failure that comes later than that is reported. */
 export function bounded(work: PromiseLike<unknown>, policy: EndingPolicy, name: () => string): Promise<void> {
-  return new Promise((resolve, reject) => {
-    let fail: (error: unknown) => void = reject;
-    const alarm = new Alarm(policy.closeTimeout, () => {
-      fail = (error) => policy.report(error);
-      reject(unsettled(name(), policy));
-    });
-    void Promise.resolve(work)
-      .finally(() => alarm.stop())
-      .then(
-        () => resolve(),
-        (error) => fail(error),
-      );
+  const followed = Promise.resolve(work).then(ignore);
+  return within(followed, policy.closeTimeout, () => {
+    followed.catch((error) => policy.report(error));
+    return unsettled(name(), policy);
   });
 }
 

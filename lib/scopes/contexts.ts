@@ -1,4 +1,4 @@
-import { homeOf } from '../beans/cell.js';
+import { activeHome } from '../beans/cell.js';
 import { contextEnded } from '../beans/failures.js';
 import { Teardown } from '../beans/teardown.js';
 import { Alarm } from '../core/alarm.js';
@@ -81,8 +81,7 @@ export class Contexts implements Realm {
 
   /** The context of that scope which encloses the running code. The default session has no handle to give. */
   current(scope: string): Store | undefined {
-    const current = this.ambient.current();
-    const store = current?.ended ? undefined : homeOf(scope, current);
+    const store = activeHome(scope, this.ambient.current());
     return store === this.ambient.defaultSession || store?.ended ? undefined : (store as Store | undefined);
   }
 

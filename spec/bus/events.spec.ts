@@ -240,4 +240,11 @@ describe('events', () => {
     own.unsubscribe(N, record);
     expect([events.fire(N, 1), log]).to.eql([1, ['kept']]);
   });
+
+  it('lets 100,000 deliveries wait by default', () => {
+    const subscription = events.subscribeAsync(N, record, { concurrency: 1 });
+    for (let n = 0; n <= 100_000; n++) events.fire(N, n);
+    thrown(() => events.fire(N, -1), LimitExceededError);
+    subscription.unsubscribe();
+  });
 });

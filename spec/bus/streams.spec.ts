@@ -116,4 +116,15 @@ describe('streams', () => {
     streams.close(M);
     expect([log, streams.getValue(N)]).to.eql([[1], 1]);
   });
+
+  it('follows qualifier, registerIf and signal', () => {
+    const controller = new AbortController();
+    streams.subscribe(N, record, { qualifier: 'eu', signal: controller.signal });
+    streams.subscribe(N, record, { registerIf: () => false });
+    streams.fire(N, 1);
+    streams.fire(N, 2, { qualifier: 'eu' });
+    controller.abort();
+    streams.fire(N, 3, { qualifier: 'eu' });
+    expect(log).to.eql([2]);
+  });
 });

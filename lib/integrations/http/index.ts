@@ -5,7 +5,7 @@ import { follow } from './exchange.js';
 import { Sessions } from './sessions.js';
 
 /** Names a session. `undefined`, `null` and `''` mean that there is none. */
-export type SessionId = string | number | bigint | null | undefined;
+type SessionId = string | number | bigint | null | undefined;
 
 /** The options of `requestContext`. `Request` is the framework's type of request. */
 export interface RequestContextOptions<Request = IncomingMessage> {

@@ -13,7 +13,7 @@ let scopes = 0;
 function convert({ module, loading, error, children, ...route }: ModuleRoute): RouteObject {
   const nested = children && { children: moduleRoutes(children) };
   if (module === undefined) return { ...route, ...nested } as RouteObject;
-  const { element, Component = Outlet, ...rest } = route;
+  const { element, Component, ...rest } = route;
   if (route.lazy) {
     throw new InvalidArgumentError(
       `The route "${route.path ?? ''}" has both module and lazy, whose element would be outside the module.`,

@@ -3,4 +3,3 @@ export { useEvent, useStream } from './bus.js';
 export { ModuleScope } from './module-scope.js';
 export type { ModuleScopeProps, ModuleSource } from './module-scope.js';
 export { BeanProvider, useContainer } from './provider.js';
-export type { BeanProviderProps } from './provider.js';

@@ -22,7 +22,7 @@ export function watchContainer(container: Container, listener: () => unknown): (
 }
 
 /** The props of `BeanProvider`. */
-export interface BeanProviderProps {
+interface BeanProviderProps {
   readonly container: Container;
   readonly children?: ReactNode;
 }

@@ -1,5 +1,4 @@
-import { Alarm } from '../../core/alarm.js';
-import { ignore } from '../../core/promises.js';
+import { ignore, within } from '../../core/promises.js';
 import { ReadyTimeoutError } from '../../index.js';
 import type { RedisClient } from './types.js';
 
@@ -10,23 +9,13 @@ interface OwnClient extends RedisClient {
 }
 
 /** Rejects if `work` takes longer than `timeout`. */
-export function within<T>(work: Promise<T>, timeout: number, what: string, fix: string, keepsAlive = true): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const alarm = new Alarm(
-      timeout,
-      () => reject(new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix)),
-      keepsAlive,
-    );
-    work.then(
-      (value) => (alarm.stop(), resolve(value)),
-      (error) => (alarm.stop(), reject(error)),
-    );
-  });
+export function inTime<T>(work: Promise<T>, timeout: number, what: string, fix: string, keepsAlive = true): Promise<T> {
+  return within(work, timeout, () => new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix), keepsAlive);
 }
 
 /** The database that a client has selected, which its duplicates do not inherit. Unset if Redis will not say. */
 export async function databaseOf(client: RedisClient, timeout: number): Promise<string | undefined> {
-  const info = await within(client.sendCommand(['CLIENT', 'INFO']), timeout, '', '').catch(ignore);
+  const info = await within(client.sendCommand(['CLIENT', 'INFO']), timeout, ignore).catch(ignore);
   return / db=([1-9]\d*)/.exec(String(info))?.[1];
 }
 
@@ -53,7 +42,7 @@ export class Connection {
     const current = (this.#current ??= this.#open());
     try {
       const reply = current.ready.then(() => current.client.sendCommand(args.map(String)));
-      return (await within(
+      return (await inTime(
         reply,
         this.#timeout + blocks,
         `Redis did not answer ${args[0]}`,

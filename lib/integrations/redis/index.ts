@@ -3,7 +3,7 @@ import { check, having } from '../../core/checks.js';
 import { label } from '../../core/keys.js';
 import { ContainerClosedError, InvalidArgumentError, Shutdown, type Container, type Key } from '../../index.js';
 import { BroadcastReader } from './broadcast.js';
-import { Connection, databaseOf, within } from './connection.js';
+import { Connection, databaseOf, inTime } from './connection.js';
 import { GroupReader } from './group.js';
 import { fieldsOf } from './message.js';
 import { findRoute, readOptions } from './options.js';
@@ -57,7 +57,7 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     const trim = route.maxLength === undefined ? [] : ['MAXLEN', String(route.maxLength)];
     const command = ['XADD', streamOf(route), ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)];
     // Our timeout rejects, sent or not. The client's then takes back a command that is still unsent.
-    const sent = within(
+    const sent = inTime(
       client.sendCommand(command, { timeout: timeout + 1 }),
       timeout,
       'Redis did not confirm an event',

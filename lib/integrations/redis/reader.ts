@@ -5,7 +5,7 @@ import type { EventsView } from '../../bus/events.js';
 import { Alarm } from '../../core/alarm.js';
 import { ignore } from '../../core/promises.js';
 import { ReadyTimeoutError, type Container } from '../../index.js';
-import { within, type Connection } from './connection.js';
+import { inTime, type Connection } from './connection.js';
 import { eventOf, type Entry } from './message.js';
 import type { Route, Tuning } from './types.js';
 
@@ -115,7 +115,7 @@ export abstract class Reader {
       const event = eventOf(entry, this.route, this.tuning.maxBytes);
       kind = 'failed';
       const firing = (this.container.events as EventsView).fireAndCount(key, event, { qualifier });
-      const { dropped } = await within(
+      const { dropped } = await inTime(
         firing,
         this.tuning.handlerTimeout,
         'The handlers of an event from Redis did not finish',

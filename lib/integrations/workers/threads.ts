@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { Piscina } from 'piscina';
-import { Alarm } from '../../core/alarm.js';
+import { ignore, within } from '../../core/promises.js';
 import { InvalidArgumentError } from '../../index.js';
 import type { Outcome, Task } from './thread.js';
 
@@ -31,10 +31,7 @@ export class Threads {
 
   /** Lets the deliveries in progress finish, for at most `patience` milliseconds. */
   async close(patience: number): Promise<void> {
-    await new Promise((resolve) => {
-      const alarm = new Alarm(patience, () => resolve(undefined));
-      void Promise.allSettled(this.#running).then(() => resolve(alarm.stop()));
-    });
+    await within(Promise.allSettled(this.#running), patience, ignore).catch(ignore);
     await this.#piscina.destroy();
   }
 }
