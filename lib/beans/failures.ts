@@ -50,6 +50,7 @@ function adviceOnMissing(site: Site, key: Key, qualifier: unknown): string {
 
 export function notFound(site: Site, key: Key, qualifier: unknown, path = pathFor(key)): BeanbusError {
   if (site.closing) return containerClosed(site.name, path);
+  site.onFirstUse?.();
   return new BeanNotFoundError(`No bean for ${label(key, qualifier)}.`, adviceOnMissing(site, key, qualifier), path);
 }
 
@@ -76,7 +77,8 @@ export function duplicate(key: Key, holder: Bean, replacing: boolean): Duplicate
     `${label(key, holder.qualifier)} is already registered${module === undefined ? '' : ` by module ${show(module)}`}.`,
     replacing
       ? 'It has destroyable: false, so it cannot be replaced. Hide it with a layer or a child container.'
-      : "Give one a qualifier, or pass onConflict: 'replace' or 'keep'.",
+      : "Give one a qualifier, or pass onConflict: 'replace' or 'keep'. If a hot reload ran this code again, " +
+          "give the container onConflict: 'replace' in development, or reset it when the old code is disposed.",
     [nameOf(key)],
   );
 }

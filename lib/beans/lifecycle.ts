@@ -1,14 +1,12 @@
 // An instance's own lifecycle methods, and the wrappers that stand between it and its users.
 import { InvalidArgumentError } from '../core/errors.js';
 import { isObject } from '../core/keys.js';
+import { ASYNC_DISPOSE, DISPOSE } from '../core/symbols.js';
 import { labelOf } from './bean.js';
 import { extrasOf } from './cell.js';
 import { claim } from './claims.js';
 import type { Bean, Cell } from './model.js';
 
-// Where a runtime lacks these symbols, compilers stand in the same registered ones.
-const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
-const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 export const LIFECYCLE_METHODS: readonly PropertyKey[] = ['onPostConstruct', 'onPreDestroy', ASYNC_DISPOSE, DISPOSE];
 
 interface Living {

@@ -25,6 +25,7 @@ export interface Station extends EndingPolicy {
   readonly parent: Station | undefined;
   readonly closed: boolean;
   readonly ambient: Ambient;
+  readonly onFirstUse: (() => void) | undefined;
   /** The unsettled deliveries to its subscribers, each with the name of its event. */
   readonly deliveries: Map<Promise<unknown>, string>;
 }
@@ -53,6 +54,7 @@ export function placeOf({ place, station }: Port): Place | undefined {
 
 export function checkOpen({ station }: Port): void {
   if (station.closed) throw containerClosed(station.name);
+  station.onFirstUse?.();
 }
 
 /** Calls `stop` when the port ends, unless `subscription` has closed by then. False if the port has already ended. */

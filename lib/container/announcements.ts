@@ -1,5 +1,6 @@
 import type { Outcomes } from '../bus/event-hub.js';
 import { outsideConstruction } from '../core/construction.js';
+import { acrossCopies } from '../core/copies.js';
 import type { Registry } from './registry.js';
 
 /** The event that `start()` fires once every singleton is ready. */
@@ -13,6 +14,10 @@ export class Shutdown {
   /** Keeps the compiler from taking any other object for one. */
   declare protected readonly shutdown: never;
 }
+
+// Every copy of beanbus uses the first one's classes, so that a subscriber matches whichever copy it imported from.
+// @ts-expect-error: a class's binding can be assigned to
+[Startup, Shutdown] = acrossCopies('announcements', [Startup, Shutdown]); // oxlint-disable-line no-class-assign
 
 /** Fires to the subscribers of some containers only. A child's start or end is not its parent's. */
 export function announce(registry: Registry, type: typeof Startup | typeof Shutdown, stations: Registry[]): Outcomes {

@@ -8,8 +8,18 @@ import { EventsView } from '../bus/events.js';
 import { StreamsView } from '../bus/streams.js';
 import type { Events, Streams } from '../bus/types.js';
 import { aName, check, checkOptions, qualifierOf } from '../core/checks.js';
+import { KEEP_ONE_COPY, locateCopy } from '../core/copies.js';
 import type { WithArgs } from '../core/dependencies.js';
-import type { ArgsOf, Class, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import {
+  isObject,
+  show,
+  type ArgsOf,
+  type Class,
+  type Key,
+  type QualifierOptions,
+  type ValueOf,
+} from '../core/keys.js';
 import { promised } from '../core/promises.js';
 import type { ContextOptions } from '../scopes/contexts.js';
 import { registerAnnotated } from './annotated.js';
@@ -26,6 +36,7 @@ import { Registrar } from './registrar.js';
 import { Registry } from './registry.js';
 import { childRules, containerRules } from './settings.js';
 import { start } from './starting.js';
+import { noteUseOf } from './twins.js';
 import type {
   BeanOptions,
   ChildOptions,
@@ -40,7 +51,30 @@ import type {
 
 const containersByName = new Map<string, Container>();
 
-export let registryOf: (container: Container) => Registry;
+const registries = new WeakMap<Container, Registry>();
+
+/** Under this symbol, a container of any copy of beanbus tells where that copy is. */
+const COPY = Symbol.for('beanbus.copy');
+
+export function isContainer(value: unknown): value is Container {
+  return isObject(value) && COPY in value;
+}
+
+export function registryOf(container: Container): Registry {
+  const registry = registries.get(container);
+  if (registry) return registry;
+  const locate = Reflect.get(container, COPY) as typeof locateCopy | undefined;
+  if (!locate || locate === locateCopy) {
+    throw new InvalidArgumentError(
+      'This is a proxy or a mock of a container, or one from a second, older copy of beanbus.',
+      'Pass the container itself.',
+    );
+  }
+  throw new InvalidArgumentError(
+    `This container comes from a second copy of beanbus, at ${locate()}, and this one is at ${locateCopy()}.`,
+    KEEP_ONE_COPY,
+  );
+}
 
 /** Holds beans, and the bus that they talk over. */
 export class Container extends Lookups {
@@ -60,10 +94,7 @@ export class Container extends Lookups {
     this.#registrar = registrar;
     this.events = new EventsView(registry.family.events, port);
     this.streams = new StreamsView(registry.family.streams, port);
-  }
-
-  static {
-    registryOf = (container) => container.#registry;
+    registries.set(this, registry);
   }
 
   /** The container of that name, made if need be. It is forgotten when it closes. */
@@ -72,7 +103,8 @@ export class Container extends Lookups {
     let container = containersByName.get(name);
     if (!container) {
       containersByName.set(name, (container = new Container({ name })));
-      container.#registry.onClosed = () => containersByName.delete(name);
+      const forget = noteUseOf(`Container.named(${show(name)})`);
+      container.#registry.onClosed = () => (containersByName.delete(name), forget());
     }
     return container;
   }
@@ -321,6 +353,8 @@ export class Container extends Lookups {
   }
 }
 
+Object.defineProperty(Container.prototype, COPY, { value: locateCopy });
+
 export function around(registrar: Registrar): Container {
   return new Container(registrar as ContainerOptions);
 }
@@ -330,5 +364,15 @@ function rootRegistrar(options: ContainerOptions = {}): Registrar {
   return new Registrar(new Registry(options, undefined), undefined);
 }
 
+function createDefault(): Container {
+  const container = new Container({ name: 'ddi' });
+  const registry = registryOf(container);
+  registry.onFirstUse = () => {
+    registry.onFirstUse = undefined;
+    registry.onClosed = noteUseOf('ddi');
+  };
+  return container;
+}
+
 /** The shared default container. */
-export const ddi: Container = /* @__PURE__ */ new Container({ name: 'ddi' });
+export const ddi: Container = /* @__PURE__ */ createDefault();

@@ -1,4 +1,5 @@
 import { aFunction, aName, anArray, check, checkOptions, type Rules } from '../core/checks.js';
+import { acrossCopies, KEEP_ONE_COPY } from '../core/copies.js';
 import { BeanbusError, BeanCreationError, InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { ignore } from '../core/promises.js';
@@ -23,7 +24,7 @@ export interface Module {
 }
 
 const moduleRules: Rules = { name: aName, imports: anArray, register: aFunction };
-const registers = new WeakMap<object, (container: never) => unknown>();
+const registers = acrossCopies('modules', new WeakMap<object, (container: never) => unknown>());
 
 export function createModule(blueprint: Blueprint<never>): Module {
   checkOptions(blueprint ?? null, moduleRules, 'defineModule');
@@ -43,7 +44,11 @@ export function checkModule(value: unknown, role: string): void {
   if (isModule(value)) return;
   throw new InvalidArgumentError(
     `${role} is ${show(value)}, not a module.`,
-    value === undefined ? 'An import cycle is the usual cause: break it.' : 'Pass what defineModule gives.',
+    value === undefined
+      ? 'An import cycle is the usual cause: break it.'
+      : Symbol.for('beanbus.chart') in Object(value)
+        ? `It comes from a second, older copy of beanbus. ${KEEP_ONE_COPY}`
+        : 'Pass what defineModule gives.',
   );
 }
 

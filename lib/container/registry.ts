@@ -66,6 +66,7 @@ export class Registry implements Site {
   /** Set once `close` has been called. */
   closure: Promise<void> | undefined;
   onClosed: (() => void) | undefined;
+  onFirstUse: (() => void) | undefined;
 
   constructor(
     options: ContainerOptions,
@@ -101,6 +102,7 @@ export class Registry implements Site {
 
   checkOpen(): void {
     if (this.closure) throw containerClosed(this.name);
+    this.onFirstUse?.();
   }
 
   /** The layer that takes new registrations. */

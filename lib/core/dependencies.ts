@@ -1,6 +1,6 @@
 import { check, aFunction, oneQualifier } from './checks.js';
 import { InvalidArgumentError } from './errors.js';
-import { checkKey, isKey, type ArgsOf, type Class, type Key, type Token, type ValueOf } from './keys.js';
+import { checkKey, DEPENDENCY, isKey, type ArgsOf, type Class, type Key, type Token, type ValueOf } from './keys.js';
 
 declare const injected: unique symbol;
 
@@ -54,6 +54,14 @@ class Descriptor {
     readonly target: unknown,
     readonly qualifier?: unknown,
   ) {}
+
+  get [DEPENDENCY](): true {
+    return true;
+  }
+}
+
+function isDescriptor(value: unknown): value is Descriptor {
+  return typeof value === 'object' && value !== null && DEPENDENCY in value;
 }
 
 /** The bean of `key` under `qualifier`. */
@@ -105,12 +113,12 @@ export function needOf(key: Key, qualifier: unknown): Need {
 
 /** Whether the dep holds a `forward`, and so cannot be read before it is needed. */
 export function isForward(dep: unknown): boolean {
-  return dep instanceof Descriptor && (dep.modifier === 'forward' || isForward(dep.target));
+  return isDescriptor(dep) && (dep.modifier === 'forward' || isForward(dep.target));
 }
 
 /** Flattens and checks a dep. `role` says where it stands, such as "deps[1] of Orders". */
 export function readDep(dep: unknown, role: () => string): Need {
-  if (!(dep instanceof Descriptor)) {
+  if (!isDescriptor(dep)) {
     if (!isKey(dep)) checkKey(dep, role());
     return needOf(dep, undefined);
   }

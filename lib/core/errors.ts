@@ -27,78 +27,49 @@ export abstract class BeanbusError extends Error {
   }
 }
 
-// Each name is spelled out to survive minifying, and is on the prototype so that the stack trace begins with it.
-
 /** Nothing is registered under the key and qualifier. */
 export class BeanNotFoundError extends BeanbusError {
   readonly code = 'BEAN_NOT_FOUND';
-  static {
-    this.prototype.name = 'BeanNotFoundError';
-  }
 }
 
 /** The key and qualifier are taken. */
 export class DuplicateBeanError extends BeanbusError {
   readonly code = 'DUPLICATE_BEAN';
-  static {
-    this.prototype.name = 'DuplicateBeanError';
-  }
 }
 
 /** A bean needs itself, directly or through others. */
 export class CircularDependencyError extends BeanbusError {
   readonly code = 'CIRCULAR_DEPENDENCY';
-  static {
-    this.prototype.name = 'CircularDependencyError';
-  }
 }
 
 /** A bean is still pending, or was ended before it became ready. */
 export class BeanNotReadyError extends BeanbusError {
   readonly code = 'BEAN_NOT_READY';
-  static {
-    this.prototype.name = 'BeanNotReadyError';
-  }
 }
 
 /** A bean would capture another that it outlives. */
 export class ScopeMismatchError extends BeanbusError {
   readonly code = 'SCOPE_MISMATCH';
-  static {
-    this.prototype.name = 'ScopeMismatchError';
-  }
 }
 
 /** The bean's scope has no live context here, or is ending. */
 export class ContextNotActiveError extends BeanbusError {
   readonly code = 'CONTEXT_NOT_ACTIVE';
-  static {
-    this.prototype.name = 'ContextNotActiveError';
-  }
 }
 
 /** The container has closed, or is closing. */
 export class ContainerClosedError extends BeanbusError {
   readonly code = 'CONTAINER_CLOSED';
-  static {
-    this.prototype.name = 'ContainerClosedError';
-  }
 }
 
 /** A wait for readiness, or a step of an ending, ran out of time. */
 export class ReadyTimeoutError extends BeanbusError {
   readonly code = 'READY_TIMEOUT';
-  static {
-    this.prototype.name = 'ReadyTimeoutError';
-  }
 }
 
 /** The wiring has problems. The message numbers them all. */
 export class ValidationError extends BeanbusError {
   readonly code = 'VALIDATION_FAILED';
-  static {
-    this.prototype.name = 'ValidationError';
-  }
 
   /** Each is the error that a look-up would give. */
   readonly problems: readonly BeanbusError[];
@@ -113,25 +84,45 @@ export class ValidationError extends BeanbusError {
 /** A depth or queue limit was reached. The container stays usable. */
 export class LimitExceededError extends BeanbusError {
   readonly code = 'LIMIT_EXCEEDED';
-  static {
-    this.prototype.name = 'LimitExceededError';
-  }
 }
 
 /** A call was given something that it cannot use. */
 export class InvalidArgumentError extends BeanbusError {
   readonly code = 'INVALID_ARGUMENT';
-  static {
-    this.prototype.name = 'InvalidArgumentError';
-  }
 }
 
 /** A constructor, factory or hook threw. What it threw is the `cause`. */
 export class BeanCreationError extends BeanbusError {
   readonly code = 'BEAN_CREATION_FAILED';
-  static {
-    this.prototype.name = 'BeanCreationError';
-  }
+}
+
+// The names are spelled out here, and so survive minifying.
+for (const [name, type] of Object.entries({
+  BeanbusError,
+  BeanNotFoundError,
+  DuplicateBeanError,
+  CircularDependencyError,
+  BeanNotReadyError,
+  ScopeMismatchError,
+  ContextNotActiveError,
+  ContainerClosedError,
+  ReadyTimeoutError,
+  ValidationError,
+  LimitExceededError,
+  InvalidArgumentError,
+  BeanCreationError,
+})) {
+  // On the prototype, so that the stack trace begins with it.
+  if (type !== BeanbusError) type.prototype.name = name;
+  // The brand makes `instanceof` hold for the errors of another copy of beanbus.
+  const brand = Symbol.for(`beanbus.${name}`);
+  Object.defineProperty(type.prototype, brand, { value: true });
+  Object.defineProperty(type, Symbol.hasInstance, {
+    value(this: Function, value: unknown): boolean {
+      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
+      return typeof value === 'object' && value !== null && brand in value;
+    },
+  });
 }
 
 /** One failure as itself, several as an `AggregateError`. */

@@ -1,3 +1,4 @@
+import { KEEP_ONE_COPY } from './copies.js';
 import { InvalidArgumentError } from './errors.js';
 
 declare const signature: unique symbol;
@@ -47,10 +48,19 @@ export interface QualifierOptions {
 }
 
 /** The qualifier with which an event subscriber hears every qualifier. */
-export const ANY: unique symbol = Symbol('ANY');
+export const ANY: unique symbol = Symbol.for('beanbus.ANY');
+
+/** Marks the tokens of every copy of beanbus. */
+const TOKEN = Symbol.for('beanbus.token');
+/** Marks what `named`, `optional` and the like give, in every copy. */
+export const DEPENDENCY = Symbol.for('beanbus.dependency');
 
 class NamedToken {
   constructor(readonly name: string) {}
+
+  get [TOKEN](): true {
+    return true;
+  }
 
   toString(): string {
     return `token(${this.name})`;
@@ -66,7 +76,7 @@ export function token<T, Args extends readonly unknown[] = []>(name: string): To
 }
 
 export function isToken(value: unknown): value is Token<unknown, never> {
-  return value instanceof NamedToken;
+  return value instanceof NamedToken || (typeof value === 'object' && value !== null && TOKEN in value);
 }
 
 /** Arrow functions, methods and async functions have no prototype, so they are never taken for a class. */
@@ -106,6 +116,8 @@ export function checkKey(value: unknown, role: string): asserts value is Key {
     `${role} is ${show(value)}, not a class or a token.`,
     value === undefined
       ? 'An import cycle is the usual cause: break it, or in deps write forward(() => Key).'
-      : "Pass a class, or a key made with token('Name').",
+      : /^(NamedToken|Descriptor)$/.test(Object(value).constructor?.name) && !(DEPENDENCY in Object(value))
+        ? `It comes from a second, older copy of beanbus. ${KEEP_ONE_COPY}`
+        : "Pass a class, or a key made with token('Name').",
   );
 }

@@ -1,7 +1,7 @@
 import { infoOf } from '../beans/info.js';
 import type { Bean } from '../beans/model.js';
 import type { BeanInfo } from '../beans/types.js';
-import { around, Container, registryOf } from '../container/container.js';
+import { around, isContainer, registryOf, type Container } from '../container/container.js';
 import { load } from '../container/loading.js';
 import { checkModule, type Module } from '../container/module.js';
 import { Registrar } from '../container/registrar.js';
@@ -62,7 +62,7 @@ function summarise({ wiring, findings }: Examination): Validation {
 /** Finds every missing bean, cycle, duplicate and scope mismatch at once. It constructs nothing. */
 export async function validate(subject: Container | Module, options: ValidateOptions = {}): Promise<Validation> {
   checkOptions(options, { environment: aName }, 'validate');
-  if (!(subject instanceof Container)) {
+  if (!isContainer(subject)) {
     checkModule(subject, 'The argument of validate');
     return rehearse(subject, options, summarise);
   }
