@@ -38,7 +38,7 @@ describe('the package', () => {
     expect(run('.', 'npx', 'publint', 'run', '--strict', tarball())).to.include('All good');
   });
 
-  it('passes attw as an ESM-only package', () => {
-    expect(run('.', 'npx', 'attw', '--profile', 'esm-only', '--no-definitely-typed', tarball())).to.include('beanbus');
+  it('passes attw under every module resolution', () => {
+    expect(run('.', 'npx', 'attw', '--no-definitely-typed', tarball())).to.include('No problems found');
   });
 });

@@ -1,9 +1,11 @@
 import { expect } from 'chai';
 import { consumer, tarball } from '../support/consumer.js';
 
-describe('the packed library runs the example shop', () => {
+describe('the packed library runs the example shop, and has one ddi for import and require,', () => {
   const runtimes = [
     ['node@20', 'node', /^v20\./],
+    // The last that cannot require an ES module.
+    ['node@22.11', 'node', /^v22\.11\./],
     ['node@22', 'node', /^v22\./],
     ['node@24', 'node', /^v24\./],
     ['bun', 'bun', /^\d/],
@@ -15,7 +17,16 @@ describe('the packed library runs the example shop', () => {
       const app = consumer(name, tarball(), name);
       const [expected, binary] = [app.addShop(), `node_modules/.bin/${command}`];
       expect(app.run(binary, '--version')).to.match(version);
-      expect(app.run(binary, ...(command === 'deno' ? ['run', '--allow-read'] : []), 'shop.js')).to.equal(expected);
+      const start = (file) => app.run(binary, ...(command === 'deno' ? ['run', '--allow-read'] : []), file);
+      expect(start('shop.js')).to.equal(expected);
+      app.write('required.cjs', `exports.required = require('beanbus').ddi;`);
+      app.write(
+        'both.js',
+        `import { ddi } from 'beanbus';
+        import { required } from './required.cjs';
+        console.log(ddi === required ? 'one' : 'two');`,
+      );
+      expect(start('both.js')).to.equal('one\n');
     });
   }
 });

@@ -9,7 +9,7 @@ export const REPORT = 'docs/api.txt';
 const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
   ([, target]) => target.types,
 );
-const sourceOf = ({ types }) => types.replace('./dist', 'lib').replace('.d.ts', '.ts');
+const sourceOf = ({ types }) => types.default.replace('./dist', 'lib').replace('.d.ts', '.ts');
 
 /** A program of the declaration files that the build would emit. */
 function declarations() {
