@@ -1,18 +1,20 @@
 import { keepingOf } from '../beans/bean.js';
 import { asyncEventRules, eventRules } from '../bus/events.js';
 import type { AsyncEventOptions, EventOptions } from '../bus/types.js';
-import { translators } from '../container/annotated.js';
 import { aContextScope } from '../container/context.js';
-import { beanRules, type Options } from '../container/definition.js';
+import { beanRules } from '../container/definition.js';
 import type { BeanOptions, Factory, Inputs, InterceptorSource, KeysOf } from '../container/types.js';
 import { aBoolean, anArray, check, checkOptions, type Rules } from '../core/checks.js';
-import type { Dep, Injected } from '../core/dependencies.js';
+import type { Dep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, type Key, type ValueOf } from '../core/keys.js';
+import { targetOf } from './dialects.js';
 import { fieldValue, prepareEarly } from './instances.js';
-import { checkPlace, note } from './members.js';
-import { translate } from './translate.js';
+import { hasScope, note, type Target } from './members.js';
 import type {
+  FieldAnnotation,
+  InterceptedAnnotation,
+  InterceptedType,
   LifecycleAnnotation,
   MethodAnnotation,
   ObserverOptions,
@@ -20,7 +22,7 @@ import type {
   ScopeWithOptions,
 } from './types.js';
 
-type Annotation = (value: unknown, context: unknown) => void;
+type Annotation = (...args: unknown[]) => void;
 
 function classRules(): Rules {
   return { deps: anArray, ...beanRules };
@@ -28,18 +30,18 @@ function classRules(): Rules {
 
 function inScope(name: string, scope: string, options: unknown = {}): Annotation {
   checkOptions(options, classRules(), `@${name}`);
-  return (_, context) => {
-    const metadata = checkPlace(name, context, ['class']).metadata!;
-    if (translators.has(metadata)) {
+  return (...args) => {
+    const target = targetOf(name, args, ['class']);
+    if (hasScope(target)) {
       throw new InvalidArgumentError(`@${name} is on a class that has a scope already.`, 'Keep one scope annotation.');
     }
-    translators.set(metadata, (type, ...where) => translate(type, metadata, scope, options as Options, ...where));
+    note('Scope', target, { scope, options: { ...(options as object) } });
   };
 }
 
 function scopeAnnotation(name: string, scope: string): ScopeAnnotation {
-  const annotation = (first?: unknown, context?: unknown): unknown =>
-    typeof first === 'function' ? inScope(name, scope)(first, context) : inScope(name, scope, first);
+  const annotation = (...args: unknown[]): unknown =>
+    typeof args[0] === 'function' ? inScope(name, scope)(...args) : inScope(name, scope, args[0]);
   return annotation as ScopeAnnotation;
 }
 
@@ -54,37 +56,37 @@ export const Dependent: ScopeAnnotation = /* @__PURE__ */ scopeAnnotation('Depen
 
 /** Makes `register` add the class as a bean that is made at first use in each context of the named scope. */
 export const Scoped: ScopeWithOptions<[scope: string]> = (scope, options) => {
-  if (typeof scope === 'function') checkPlace('Scoped', undefined, []);
+  if (typeof scope === 'function') {
+    throw new InvalidArgumentError('@Scoped lacks its parentheses.', "Name the scope, as in @Scoped('request').");
+  }
   check(scope, aContextScope, 'The scope of @Scoped');
   return inScope('Scoped', scope, options);
 };
 
-/** Sets a field to a dep, before the constructor's body runs. The dep is declared, so it is validated and awaited. */
-export function Inject<D extends Dep>(
-  dep: D,
-): <This, Field>(
-  value: undefined,
-  context: ClassFieldDecoratorContext<This, Field> &
-    ([Injected<D>] extends [Field] ? unknown : { readonly 'cannot hold the dep': never }),
-) => (this: This, initial: Field) => Field {
-  return (_, context) => {
-    const field = note('Inject', checkPlace('Inject', context, ['field']), { dep });
-    return function (initial) {
-      return fieldValue(this, field, initial) as typeof initial;
+/**
+ * Sets a field to a dep: before the constructor's body runs or, under `experimentalDecorators`, just after. The dep is
+ * declared, so it is validated and awaited.
+ */
+export function Inject<D extends Dep>(dep: D): FieldAnnotation<D> {
+  const annotation = (...args: unknown[]): unknown => {
+    const field = note('Inject', targetOf('Inject', args, ['field']), { dep });
+    if (field.legacy) return undefined;
+    return function (this: unknown, initial: unknown): unknown {
+      return fieldValue(this, field, initial);
     };
   };
+  return annotation as FieldAnnotation<D>;
 }
 
-function checkMethod(name: string, context: unknown, allowStatic: boolean): DecoratorContext {
-  const method = checkPlace(name, context, ['method'], allowStatic) as ClassMethodDecoratorContext;
-  if (!method.static) method.addInitializer(prepareEarly);
+function methodOf(name: string, args: readonly unknown[], allowStatic: boolean): Target {
+  const method = targetOf(name, args, ['method'], allowStatic);
+  if (!method.legacy && !method.isStatic) (args[1] as DecoratorContext).addInitializer(prepareEarly);
   return method;
 }
 
 function lifecycleAnnotation(name: 'PostConstruct' | 'PreDestroy'): LifecycleAnnotation {
-  const annotation: Annotation = (_, context) => void note(name, checkMethod(name, context, false), {});
-  return ((...args: [] | [unknown, unknown]) =>
-    args.length === 0 ? annotation : annotation(...args)) as LifecycleAnnotation;
+  const annotation: Annotation = (...args) => void note(name, methodOf(name, args, false), {});
+  return ((...args: unknown[]) => (args.length === 0 ? annotation : annotation(...args))) as LifecycleAnnotation;
 }
 
 /** Runs a method once the instance is made. The bean is pending while a promise from it is. */
@@ -93,21 +95,18 @@ export const PostConstruct: LifecycleAnnotation = /* @__PURE__ */ lifecycleAnnot
 export const PreDestroy: LifecycleAnnotation = /* @__PURE__ */ lifecycleAnnotation('PreDestroy');
 
 /** Adds interceptors to a class, or their `aroundInvoke` to one public method. */
-export function Intercepted<T>(
-  ...interceptors: InterceptorSource<NoInfer<T>>[]
-): (
-  target: (abstract new (...args: never) => T) | ((...args: never) => unknown),
-  context: ClassDecoratorContext | ClassMethodDecoratorContext<T>,
-) => void {
-  return (_, place) => {
-    const context = checkPlace('Intercepted', place, ['class', 'method']);
-    if (context.kind === 'method' && context.private) {
+export function Intercepted<T, Home = never>(
+  ...interceptors: InterceptorSource<NoInfer<InterceptedType<T, Home>>>[]
+): InterceptedAnnotation<T, Home> {
+  return (...args: unknown[]) => {
+    const target = targetOf('Intercepted', args, ['class', 'method']);
+    if (target.access) {
       throw new InvalidArgumentError(
-        `@Intercepted cannot be on ${String(context.name)}, as only calls from outside a bean are intercepted.`,
+        `@Intercepted cannot be on ${String(target.name)}, as only calls from outside a bean are intercepted.`,
         'Put it on a public method.',
       );
     }
-    note('Intercepted', context, { interceptors });
+    note('Intercepted', target, { interceptors });
   };
 }
 
@@ -122,21 +121,20 @@ export function Produces<K extends Key, const Deps extends readonly Dep[] = [], 
     (value) => value !== 'object' && (aContextScope[1](value) || keepingOf(value as string) !== 'scoped'),
   ];
   checkOptions(options, { scope, ...classRules() }, '@Produces');
-  return (_, context) =>
-    void note('Produces', checkMethod('Produces', context, true), { key, options: { ...options } });
+  return (...args: unknown[]) =>
+    void note('Produces', methodOf('Produces', args, true), { key, options: { ...options } });
 }
 
 function observer(
   name: string,
-  kind: 'subscribe' | 'subscribeAsync',
+  method: 'subscribe' | 'subscribeAsync',
   key: Key,
   options: object,
   rules: Rules,
 ): Annotation {
   checkKey(key, `The key of @${name}`);
   checkOptions(options, { ...rules, ifExists: aBoolean }, `@${name}`);
-  return (_, context) =>
-    void note('Observes', checkMethod(name, context, true), { key, kind, options: { ...options } });
+  return (...args) => void note('Observes', methodOf(name, args, true), { key, method, options: { ...options } });
 }
 
 /** Subscribes a method to an event, for as long as its class is registered. It runs inside `fire`. */

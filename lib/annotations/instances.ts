@@ -1,7 +1,8 @@
 // Makes an instance of an annotated class: its injected fields, and the way to its annotated methods.
+import { acrossCopies } from '../core/copies.js';
 import { combine, InvalidArgumentError } from '../core/errors.js';
 import { isThenable } from '../core/promises.js';
-import { isStatic, membersOf, type Member } from './members.js';
+import { membersOf, type Member } from './members.js';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -11,7 +12,8 @@ interface Making {
   readonly prepare: (instance: object) => void;
 }
 
-let making: Making | undefined;
+/** A field's initialiser may belong to another copy of beanbus than the one that is making the instance. */
+const state = /* @__PURE__ */ acrossCopies<{ making?: Making }>('making', {});
 
 /** Leads from a proxy to the instance, which alone has the `#private` methods. */
 const SELF = Symbol('self');
@@ -19,21 +21,24 @@ const lifecycleMethods = new WeakSet<object>();
 
 /** A field's dep while the container is making the instance, and otherwise its own initial value. */
 export function fieldValue(instance: unknown, field: Member, initial: unknown): unknown {
+  const { making } = state;
   return making?.fields.has(field) && instance instanceof making.type ? making.fields.get(field) : initial;
 }
 
 /** Runs ahead of the constructor's body, which may freeze the instance. */
 export function prepareEarly(this: unknown): void {
+  const { making } = state;
   if (making && this instanceof making.type) making.prepare(this as object);
 }
 
 export function callMember(member: Member, instance: unknown, args: unknown[]): unknown {
-  const context = member.context as ClassMethodDecoratorContext<unknown, Method>;
-  const target: unknown =
-    context.private && !isStatic(member) ? (Reflect.get(instance as object, SELF) ?? instance) : instance;
-  if (context.access.has(target)) return context.access.get(target).apply(target, args);
+  const { name, access, isStatic } = member;
+  const target = (access && !isStatic ? (Reflect.get(instance as object, SELF) ?? instance) : instance) as object;
+  if (access ? (access.has?.(target) ?? true) : name! in target) {
+    return ((access ? access.get(target) : Reflect.get(target, name!)) as Method).apply(target, args);
+  }
   throw new InvalidArgumentError(
-    `A decorator or interceptor has wrapped the bean in something that lacks its annotated method ${String(context.name)}.`,
+    `A decorator or interceptor has wrapped the bean in something that lacks its annotated method ${String(name)}.`,
     'Give the wrapper that method, or make it a Proxy.',
   );
 }
@@ -65,38 +70,49 @@ function install(instance: object, name: 'onPostConstruct' | 'onPreDestroy', mem
   if (members.length === 0 || lifecycleMethods.has(own as object)) return;
   const value = (): unknown => {
     const steps = members.map((member) => () => {
-      return member.context.name === name ? (own as Method).call(instance) : callMember(member, instance, []);
+      return member.name === name ? (own as Method).call(instance) : callMember(member, instance, []);
     });
-    if (typeof own === 'function' && !members.some(({ context }) => context.name === name)) {
+    if (typeof own === 'function' && !members.some((member) => member.name === name)) {
       steps.push(() => own.call(instance));
     }
     return inTurn(steps, name === 'onPreDestroy' ? [] : undefined);
   };
   lifecycleMethods.add(value);
-  Reflect.defineProperty(instance, name, { value, configurable: true, writable: true });
+  const installed = Reflect.defineProperty(instance, name, { value, configurable: true, writable: true });
+  if (!installed && members[0]!.legacy) throw frozen(instance, members[0]!);
+}
+
+function frozen(instance: object, { annotation, name }: Member): InvalidArgumentError {
+  return new InvalidArgumentError(
+    `${instance.constructor.name} is frozen, and under experimentalDecorators @${annotation} on ${String(name)} applies only after the constructor.`,
+    'Freeze the instance in a @PostConstruct method instead.',
+  );
 }
 
 /** The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's. */
-export function factoryFor(type: Function, metadata: object, fields: readonly Member[]): Method {
-  const starting = membersOf('PostConstruct', metadata);
-  const ending = membersOf('PreDestroy', metadata).reverse();
-  const called = [...membersOf('Observes', metadata), ...membersOf('Produces', metadata)];
-  const hasPrivate = called.some(({ context }) => context.kind === 'method' && context.private);
+export function factoryFor(type: Function, fields: readonly Member[]): Method {
+  const starting = membersOf('PostConstruct', type);
+  const ending = membersOf('PreDestroy', type).reverse();
+  const called = [...membersOf('Observes', type), ...membersOf('Produces', type)];
+  const hasPrivate = called.some(({ access }) => access);
   const prepare = (instance: object): void => {
     install(instance, 'onPostConstruct', starting);
     install(instance, 'onPreDestroy', ending);
     if (hasPrivate) Reflect.defineProperty(instance, SELF, { value: instance, configurable: true });
   };
   return (...values) => {
-    const outer = making;
-    making = { type, fields: new Map(fields.map((field, i) => [field, values[i]])), prepare };
+    const outer = state.making;
+    state.making = { type, fields: new Map(fields.map((field, i) => [field, values[i]])), prepare };
     try {
       const instance = Reflect.construct(type, values.slice(fields.length)) as object;
-      // Again, since a field may have taken a lifecycle method's name.
+      fields.forEach((field, i) => {
+        if (field.legacy && !Reflect.set(instance, field.name!, values[i])) throw frozen(instance, field);
+      });
+      // Again, since a field may have taken a lifecycle method's name, and the legacy dialect has not done it yet.
       prepare(instance);
       return instance;
     } finally {
-      making = outer;
+      state.making = outer;
     }
   };
 }

@@ -1,90 +1,72 @@
-// What the annotations have said about each class, kept by its decorator metadata.
-import { InvalidArgumentError } from '../core/errors.js';
+// What the annotations have said about each class. It is plain data, which every copy of beanbus reads and writes.
+import { acrossCopies } from '../core/copies.js';
 import type { Key } from '../core/keys.js';
-
-// Without this symbol tsc gives decorators no metadata. It is the one that esbuild assumes, and stays writable.
-if (!Reflect.get(Symbol, 'metadata')) Reflect.set(Symbol, 'metadata', Symbol.for('Symbol.metadata'));
 
 type Options = Readonly<Record<string, unknown>>;
 
-/** What each annotation notes about what it is on. */
+/** What an annotation is on. */
+export interface Target {
+  readonly kind: string;
+  readonly name: string | symbol | undefined;
+  readonly isStatic: boolean;
+  /** The only way to a `#private` method. */
+  readonly access: { has?(instance: unknown): boolean; get(instance: unknown): unknown } | undefined;
+  /** It was compiled with `experimentalDecorators`, which runs none of our code during construction. */
+  readonly legacy: boolean;
+  /** What its class is known by: the decorator metadata or, in the legacy dialect, the class itself. */
+  readonly owner: object;
+}
+
+/** What each annotation notes about its target. */
 interface Notes {
+  Scope: { readonly scope: string; readonly options: Options };
   Inject: { readonly dep: unknown };
   PostConstruct: object;
   PreDestroy: object;
   Intercepted: { readonly interceptors: readonly unknown[] };
   Produces: { readonly key: Key; readonly options: Options };
-  Observes: { readonly key: Key; readonly options: Options; readonly kind: 'subscribe' | 'subscribeAsync' };
+  Observes: { readonly key: Key; readonly options: Options; readonly method: 'subscribe' | 'subscribeAsync' };
 }
 
-export type Member<Kind extends keyof Notes = keyof Notes> = Notes[Kind] & {
-  readonly annotation: Kind;
-  readonly context: DecoratorContext;
-};
+export type Member<Kind extends keyof Notes = keyof Notes> = Notes[Kind] & Target & { readonly annotation: Kind };
 
-const membersByMetadata = new WeakMap<object, Member[]>();
+const membersByOwner = /* @__PURE__ */ acrossCopies('annotations', /* @__PURE__ */ new WeakMap<object, Member[]>());
 
-/** Checks where an annotation stands, and how it was compiled. */
-export function checkPlace(name: string, context: unknown, kinds: string[], allowStatic = false): DecoratorContext {
-  if (typeof context !== 'object' || context === null) {
-    throw new InvalidArgumentError(
-      `@${name} is a standard decorator, but was compiled with experimentalDecorators or lacks its parentheses.`,
-      'Turn experimentalDecorators off in tsconfig.json, or use methods such as registerSingleton instead.',
-    );
-  }
-  const { kind, metadata, name: member, static: isStatic } = context as ClassFieldDecoratorContext;
-  if (!kinds.includes(kind) || (isStatic && !allowStatic)) {
-    throw new InvalidArgumentError(
-      `@${name} cannot be on the ${isStatic ? 'static ' : ''}${kind} ${String(member)}.`,
-      `Put it on a ${allowStatic || kinds[0] === 'class' ? '' : 'non-static '}${kinds.join(' or ')}.`,
-    );
-  }
-  if (!metadata) {
-    throw new InvalidArgumentError(
-      `@${name} was given no decorator metadata.`,
-      'Compile with TypeScript 5.2, esbuild 0.21.3 or later.',
-    );
-  }
-  return context as DecoratorContext;
-}
-
-export function note<Kind extends keyof Notes>(
-  annotation: Kind,
-  context: DecoratorContext,
-  notes: Notes[Kind],
-): Member<Kind> {
-  const member = { ...notes, annotation, context };
-  const members = membersByMetadata.get(context.metadata!) ?? [];
+export function note<Kind extends keyof Notes>(annotation: Kind, target: Target, notes: Notes[Kind]): Member<Kind> {
+  const member = { ...notes, ...target, annotation };
+  const members = membersByOwner.get(target.owner) ?? [];
   // Decorators are applied from the bottom up, and are kept from the top down.
-  const below = members.findIndex(
-    (other) => other.context.kind === context.kind && other.context.name === context.name,
-  );
+  const below = members.findIndex((other) => other.kind === target.kind && other.name === target.name);
   members.splice(below < 0 ? members.length : below, 0, member as Member);
-  membersByMetadata.set(context.metadata!, members);
+  membersByOwner.set(target.owner, members);
   return member;
 }
 
+export function hasScope({ owner }: Target): boolean {
+  return membersByOwner.get(owner)?.some(({ annotation }) => annotation === 'Scope') === true;
+}
+
+/** The members that the class itself declares, static ones first as the standard dialect has them. */
+export function ownMembersOf<Kind extends keyof Notes>(annotation: Kind, type: object): Member<Kind>[] {
+  // The metadata is found by its value, since other code may have changed Symbol.metadata since the class was defined.
+  const owners = Object.getOwnPropertySymbols(type).map((key) => Object.getOwnPropertyDescriptor(type, key)!.value);
+  return [...new Set([type, ...owners])]
+    .flatMap((owner: object) => membersByOwner.get(owner) ?? [])
+    .filter((member) => member.annotation === annotation)
+    .sort((a, b) => Number(b.isStatic) - Number(a.isStatic)) as Member<Kind>[];
+}
+
 /** Whether a subclass's annotation takes the place of one on the same method of its base. */
-function overrides({ context }: Member, { context: base }: Member): boolean {
-  return (
-    context.kind === 'method' &&
-    base.kind === 'method' &&
-    !context.private &&
-    !base.private &&
-    context.name === base.name
-  );
+function overrides(member: Target, base: Target): boolean {
+  return [member, base].every(({ kind, access }) => kind === 'method' && !access) && member.name === base.name;
 }
 
 /** The members of a class with one annotation, those of its base classes first. Static ones are not inherited. */
-export function membersOf<Kind extends keyof Notes>(annotation: Kind, metadata: object | null): Member<Kind>[] {
-  if (metadata === null) return [];
-  const own = (membersByMetadata.get(metadata) ?? []).filter((member) => member.annotation === annotation);
-  const inherited = membersOf(annotation, Object.getPrototypeOf(metadata) as object | null).filter(
-    (base) => !isStatic(base) && !own.some((member) => overrides(member, base)),
+export function membersOf<Kind extends keyof Notes>(annotation: Kind, type: object | null): Member<Kind>[] {
+  if (type === null || type === Function.prototype) return [];
+  const own = ownMembersOf(annotation, type);
+  const inherited = membersOf(annotation, Object.getPrototypeOf(type) as object | null).filter(
+    (base) => !base.isStatic && !own.some((member) => overrides(member, base)),
   );
-  return [...inherited, ...(own as Member<Kind>[])];
-}
-
-export function isStatic({ context }: Member): boolean {
-  return context.kind !== 'class' && context.static;
+  return [...inherited, ...own];
 }

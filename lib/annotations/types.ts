@@ -1,5 +1,5 @@
 import type { BeanOptions, KeysOf, ValuesOf } from '../container/types.js';
-import type { Dep } from '../core/dependencies.js';
+import type { Dep, Injected } from '../core/dependencies.js';
 import type { Key } from '../core/keys.js';
 
 /** The options of a scope annotation: those of a registration, with `deps` for the constructor. */
@@ -14,15 +14,44 @@ export type ScopeWithOptions<Lead extends unknown[] = []> = <
   const As extends readonly Key[] = [],
 >(
   ...args: [...Lead, options?: AnnotationOptions<T, Deps, As>]
-) => (type: new (...args: ValuesOf<Deps>) => T, context: ClassDecoratorContext) => void;
+) => (type: new (...args: ValuesOf<Deps>) => T, context?: ClassDecoratorContext) => void;
 
 /** A scope annotation, which may be written with or without parentheses. */
-export type ScopeAnnotation = ((type: new () => unknown, context: ClassDecoratorContext) => void) & ScopeWithOptions;
+export type ScopeAnnotation = ((type: new () => unknown, context?: ClassDecoratorContext) => void) & ScopeWithOptions;
+
+// Of each pair of signatures below, the first is for `experimentalDecorators`, and the second for standard decorators.
+
+/** The type of a member, which a plain index would refuse to give for a private one. */
+type MemberOf<This, Name extends PropertyKey> = (This & Record<PropertyKey, unknown>)[Name];
+
+type Holding<Field, D> = [Injected<D>] extends [Field] ? unknown : { readonly 'cannot hold the dep': never };
+
+/** An annotation for a field that can hold what `D` injects. */
+export interface FieldAnnotation<D> {
+  <This extends object, Name extends string | symbol>(
+    prototype: This,
+    name: Name & Holding<MemberOf<This, Name>, D>,
+  ): void;
+  <This, Field>(
+    value: undefined,
+    context: ClassFieldDecoratorContext<This, Field> & Holding<Field, D>,
+  ): (this: This, initial: Field) => Field;
+}
 
 /** An annotation for a method that can be called as `Method`. */
-export type MethodAnnotation<Method> = (
-  method: Method,
-  context: DecoratorContext & { readonly kind: 'method' },
+export interface MethodAnnotation<Method> {
+  (home: object, name: string | symbol, descriptor: { readonly value?: Method }): void;
+  (method: Method, context: DecoratorContext & { readonly kind: 'method' }): void;
+}
+
+/** The bean's type. For a method, the legacy dialect tells it only through the prototype, which is `Home`. */
+export type InterceptedType<T, Home> = unknown extends T ? ([Home] extends [Function] ? T : Home) : T;
+
+/** An annotation for a class of `T`, or for one of its methods. */
+export type InterceptedAnnotation<T, Home> = (
+  target: (abstract new (...args: never) => T) | ((...args: never) => unknown) | Home | NoInfer<T>,
+  context?: ClassDecoratorContext | ClassMethodDecoratorContext<T> | string | symbol,
+  descriptor?: { readonly value?: (...args: never) => unknown },
 ) => void;
 
 /** A lifecycle annotation, which may be written with or without parentheses. */

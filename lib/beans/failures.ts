@@ -73,12 +73,15 @@ export function alreadyProvided(bean: Bean): DuplicateBeanError {
 
 export function duplicate(key: Key, holder: Bean, replacing: boolean): DuplicateBeanError {
   const { module } = holder.owner;
+  // Validation registers into a container of its own, which no earlier run has touched.
+  const reload = holder.site.family.rehearsal
+    ? ''
+    : "\n  If a hot reload ran this code again, pass onConflict: 'replace' in development, or reset() the container when the old code is disposed.";
   return new DuplicateBeanError(
     `${label(key, holder.qualifier)} is already registered${module === undefined ? '' : ` by module ${show(module)}`}.`,
     replacing
       ? 'It has destroyable: false, so it cannot be replaced. Hide it with a layer or a child container.'
-      : "Give one a qualifier, or pass onConflict: 'replace' or 'keep'. If a hot reload ran this code again, " +
-          "give the container onConflict: 'replace' in development, or reset it when the old code is disposed.",
+      : `Give one a qualifier, or pass onConflict: 'replace' or 'keep'.${reload}`,
     [nameOf(key)],
   );
 }

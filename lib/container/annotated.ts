@@ -1,21 +1,113 @@
-// The one point at which the container knows of annotations, so that a bundle without them leaves them out.
-import { InvalidArgumentError } from '../core/errors.js';
-import { checkKey, nameOf, type Class } from '../core/keys.js';
+// Turns an annotated class into ordinary registrations and subscriptions.
+import type { Bean } from '../beans/model.js';
+import type { Interceptor, Resolver } from '../beans/types.js';
+import { isVisitable, visit } from '../beans/visit.js';
+import { EventsView } from '../bus/events.js';
 import { Batch } from './batch.js';
+import { readRegistration, type Options } from './definition.js';
 import type { Registrar } from './registrar.js';
+import { check, having, isDeclaredClass } from '../core/checks.js';
+import { isForward, named, readDep } from '../core/dependencies.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { checkKey, nameOf, type Class, type Key } from '../core/keys.js';
+import { Lifetime } from '../core/lifetime.js';
+import { callMember, factoryFor } from '../annotations/instances.js';
+import { membersOf, ownMembersOf, type Member } from '../annotations/members.js';
 
-type Translator = (type: Class, registrar: Registrar, batch: Batch) => void;
+function roleOf(type: Class, { name, annotation }: Member): string {
+  return `@${annotation} on ${nameOf(type)}.${String(name)}`;
+}
 
-/** By the decorator metadata of each class that has a scope annotation. */
-export const translators = new WeakMap<object, Translator>();
-
-function translatorOf(type: Class, position: number): Translator {
-  checkKey(type, `Class ${position + 1} of register`);
-  // Found by its value, since other code may have changed Symbol.metadata since the class was defined.
-  for (const symbol of Object.getOwnPropertySymbols(type)) {
-    const translate = translators.get(Object.getOwnPropertyDescriptor(type, symbol)!.value as object);
-    if (translate) return translate;
+function forMethod(source: unknown, type: Class, member: Member): unknown {
+  if (typeof source === 'function' && !isDeclaredClass(source)) {
+    return (resolver: Resolver) => forMethod(source(resolver), type, member);
   }
+  check(source, having('aroundInvoke'), `An interceptor of ${roleOf(type, member)}`);
+  const interceptor: Interceptor = {
+    aroundInvoke: (call, bean) =>
+      call.method === member.name ? (source as Interceptor).aroundInvoke!(call, bean) : call.proceed(),
+  };
+  return interceptor;
+}
+
+/** Those of the class, then those of its options, then those of single methods. */
+function interceptorsOf(type: Class, options: Options): unknown[] {
+  const members = membersOf('Intercepted', type);
+  return [
+    ...members.flatMap(({ kind, interceptors }) => (kind === 'class' ? interceptors : [])),
+    ...(options.interceptors ?? []),
+    ...members.flatMap((member) =>
+      member.kind === 'class' ? [] : member.interceptors.map((each) => forMethod(each, type, member)),
+    ),
+  ];
+}
+
+function recipeOf(type: Class, options: Options): object {
+  const fields = membersOf('Inject', type);
+  const deps = options.deps ?? [];
+  // Read here too, so that an error names the field or position that the user wrote.
+  for (const field of fields) if (!isForward(field.dep)) readDep(field.dep, () => `The dep of ${roleOf(type, field)}`);
+  deps.forEach((dep, position) => isForward(dep) || readDep(dep, () => `deps[${position}] of ${nameOf(type)}`));
+  return {
+    ...options,
+    useFactory: factoryFor(type, fields),
+    deps: [...fields.map(({ dep }) => dep), ...deps],
+    interceptors: interceptorsOf(type, options),
+  };
+}
+
+function produce(type: Class, host: Bean, member: Member<'Produces'>, register: Register): Bean | undefined {
+  const { scope = 'dependent', deps = [], ...options } = member.options as Options & { scope?: string };
+  return register(scope, member.key, {
+    ...options,
+    deps: member.isStatic ? deps : [named(type, host.qualifier), ...deps],
+    useFactory: (...values: unknown[]) => callMember(member, member.isStatic ? type : values.shift(), values),
+  });
+}
+
+function observe(type: Class, bean: Bean, member: Member<'Observes'>, events: EventsView): void {
+  const {
+    ifExists = false,
+    filter,
+    ...options
+  } = member.options as { ifExists?: boolean; filter?: (event: unknown) => boolean };
+  if (ifExists && (bean.keeping === 'dependent' || member.isStatic)) {
+    throw new InvalidArgumentError(
+      `${roleOf(type, member)} has ifExists, but there is no kept instance that it could ask about.`,
+      'Drop ifExists, or use it on an instance method of a bean that is not a dependent.',
+    );
+  }
+  if (member.isStatic) {
+    events[member.method](member.key, (event) => callMember(member, type, [event]), { ...options, filter });
+    return;
+  }
+  const { ambient } = bean.site.family;
+  const handler = (event: unknown): unknown =>
+    visit(bean, ambient.current(), ifExists, (instance) => callMember(member, instance, [event]));
+  events[member.method](member.key, handler, {
+    ...options,
+    filter: (event) => isVisitable(bean, ambient.current(), ifExists) && (!filter || filter(event)),
+  });
+}
+
+type Register = (scope: string, key: Key, recipe: object) => Bean | undefined;
+
+function translate(type: Class, { scope, options }: Member<'Scope'>, registrar: Registrar, batch: Batch): void {
+  const register: Register = (...args) => registrar.register(readRegistration(...args, undefined), batch);
+  const bean = register(scope, type, recipeOf(type, options));
+  if (!bean) return;
+  const alike: Register = (within, key, recipe) => register(within, key, { onConflict: options.onConflict, ...recipe });
+  bean.products = membersOf('Produces', type).flatMap((member) => produce(type, bean, member, alike) ?? []);
+  const { port, registry } = registrar;
+  const lifetimes = [(bean.lifetime = new Lifetime()), ...port.lifetimes];
+  const events = new EventsView(registry.family.events, { ...port, lifetimes });
+  for (const member of membersOf('Observes', type)) observe(type, bean, member, events);
+}
+
+function scopeOf(type: Class, position: number): Member<'Scope'> {
+  checkKey(type, `Class ${position + 1} of register`);
+  const [scope] = ownMembersOf('Scope', type);
+  if (scope) return scope;
   throw new InvalidArgumentError(
     `${nameOf(type)} has no scope annotation of its own.`,
     'Add one, such as @Singleton() or @Dependent, or use a method such as registerSingleton.',
@@ -23,8 +115,8 @@ function translatorOf(type: Class, position: number): Translator {
 }
 
 export function registerAnnotated(registrar: Registrar, types: readonly Class[]): void {
-  const found = types.map(translatorOf);
-  const register = (batch: Batch): void => types.forEach((type, i) => found[i]!(type, registrar, batch));
+  const scopes = types.map(scopeOf);
+  const register = (batch: Batch): void => types.forEach((type, i) => translate(type, scopes[i]!, registrar, batch));
   if (registrar.batch) register(registrar.batch);
   else Batch.run(registrar.registry, register);
 }

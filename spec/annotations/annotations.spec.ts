@@ -21,30 +21,50 @@ function write(code) {
   return pathToFileURL(file).href;
 }
 
+const standard = readFileSync('spec/annotations/scenarios.ts', 'utf8');
+const legacy = standard.replace(/#start \/\* own \*\//, 'ownStart').replace(/#(?=[a-z])/g, '_');
+const dialects = {
+  'as standard decorators': {},
+  'under experimentalDecorators': { experimentalDecorators: true },
+  'under experimentalDecorators, with assigned fields': {
+    experimentalDecorators: true,
+    useDefineForClassFields: false,
+  },
+};
+
 for (const [name, compile] of Object.entries(compilers)) {
-  const { default: scenarios } = await import(
-    write(compile(readFileSync('spec/annotations/scenarios.ts', 'utf8'), {}))
-  );
-
-  describe(`annotations compiled by ${name}`, () => {
-    scenarios();
-
-    const uses = [
-      '@b.Singleton() class A {}',
-      '@b.Dependent class A {}',
-      'class A { @b.Inject(String) a; }',
-      'class A { @b.PreDestroy() a() {} }',
-    ];
-    for (const use of uses) {
-      it(`explains experimentalDecorators for ${use}`, async () => {
-        const file = write(compile(`import * as b from 'beanbus'; ${use}`, { experimentalDecorators: true }));
-        expect((await rejection(import(file), InvalidArgumentError)).message).to.include(
-          'Turn experimentalDecorators off',
-        );
-      });
-    }
-  });
+  for (const [dialect, options] of Object.entries(dialects)) {
+    const isLegacy = options.experimentalDecorators === true;
+    const { default: scenarios } = await import(write(compile(isLegacy ? legacy : standard, options)));
+    describe(`annotations compiled by ${name} ${dialect}`, () => scenarios({ legacy: isLegacy }));
+  }
 }
+
+describe('annotations under experimentalDecorators', () => {
+  const compile = (source) => write(tsc(`import * as b from 'beanbus'; ${source}`, { experimentalDecorators: true }));
+
+  const mistakes = {
+    'class A { constructor(@b.Inject(String) a) {} }': '@Singleton({ deps: [Db] })',
+    'class A { @b.Inject(String) get a() {} }': 'cannot be on the accessor a',
+    '@b.PostConstruct class A {}': 'cannot be on the class A',
+    '@b.Singleton class A { constructor() { Object.freeze(this) } @b.PreDestroy a() {} }; new b.Container().register(A)':
+      '@PreDestroy on a applies only after the constructor',
+  };
+  for (const [use, advice] of Object.entries(mistakes)) {
+    it(`explain ${use}`, async () => {
+      expect((await rejection(import(compile(use)), InvalidArgumentError)).message).to.include(advice);
+    });
+  }
+
+  it('are inherited by a class of the standard dialect', async () => {
+    const base = compile('export class Base { @b.Inject(String) text; @b.PostConstruct start() { this.up = true } }');
+    const source = `import * as b from 'beanbus'; import { Base } from '${base}';
+      export default @b.Dependent class A extends Base { @b.Inject(Number) count }`;
+    const { default: A } = await import(write(tsc(source)));
+    const container = makeContainer().registerObject(String, 'tea').registerObject(Number, 2).register(A);
+    expect({ ...container.get(A) }).to.eql({ text: 'tea', count: 2, up: true });
+  });
+});
 
 describe('Symbol.metadata', () => {
   it('is left as it is if other code has set it', () => {

@@ -1,4 +1,5 @@
-// Compiled in several ways by annotations.spec.ts, so it must not rely on the names of its classes.
+// Compiled in several ways by annotations.spec.ts, so it must not rely on the names of its classes. The legacy dialect
+// cannot annotate a #private member, so there each is made public, as _name.
 import {
   ApplicationScoped,
   BeanCreationError,
@@ -19,7 +20,7 @@ import { defineModule, forward, named, proxy, token, validate } from 'beanbus';
 import { expect } from 'chai';
 import { failing, makeContainer, makeServerContainer, rejection, thrown, tick } from '../support/helpers.js';
 
-export default function scenarios() {
+export default function scenarios({ legacy }) {
   const [Url, Said, Made] = ['Url', 'Said', 'Made'].map((name) => token(name));
   let c, log;
   beforeEach(() => ([c, log] = [makeContainer().registerObject(Url, 'db://'), []]));
@@ -49,7 +50,7 @@ export default function scenarios() {
     expect([c.getByType(A), c.isRegistered(Made)]).to.eql([['eu'], true]);
   });
 
-  it('injects fields before the constructor runs, as declared deps that are validated and awaited', async () => {
+  it(`injects fields ${legacy ? 'after' : 'before'} the constructor runs, as declared deps that are validated and awaited`, async () => {
     @ApplicationScoped
     class A {
       @Inject(Made) #made;
@@ -57,10 +58,14 @@ export default function scenarios() {
       constructor() {
         this.seen = this.#made;
       }
+      @PostConstruct start() {
+        this.started = this.#made;
+      }
     }
     expect((await validate(c.register(A))).problems.map((problem) => problem.code)).to.eql(['BEAN_NOT_FOUND']);
     const a = await c.registerSingleton(Made, async () => 'late').getAsync(A);
-    expect([a.seen, a.self.seen, new A().seen]).to.eql(['late', 'late', undefined]);
+    expect([a.started, a.self.started, new A().seen]).to.eql(['late', 'late', undefined]);
+    expect(a.seen).to.equal(legacy ? undefined : 'late');
   });
 
   it('lets subclasses inherit members without changing their base', async () => {
@@ -83,7 +88,7 @@ export default function scenarios() {
       @PostConstruct() start() {
         log.push('derived');
       }
-      @PostConstruct #start() {
+      @PostConstruct #start /* own */() {
         log.push('private');
       }
     }
@@ -97,7 +102,7 @@ export default function scenarios() {
     @Singleton()
     class A {
       constructor() {
-        Object.freeze(this);
+        if (!legacy) Object.freeze(this);
       }
       @PostConstruct() async #connect() {
         log.push(await tick().then(() => 'connect'));
@@ -180,7 +185,7 @@ export default function scenarios() {
       else await c.load(defineModule({ name: 'm', register: (m) => m.register(Speaker).register(Listener) }));
       c.events.fire(Said, 'noise');
       await c.destroy(Listener);
-      expect([c.events.fire(Said, 'late'), log]).to.eql([0, ['early']]);
+      expect([c.events.fire(Said, 'late'), log]).to.eql([0, legacy ? [' _hear', 'early'] : ['early']]);
     });
   }
 
@@ -267,18 +272,35 @@ export default function scenarios() {
       class A {}
       return A;
     },
-    'cannot be on the static field url': () =>
-      class {
+    'cannot be on the static field url'() {
+      class A {
         @Inject(Url) static url;
-      },
-    'cannot be on the field start': () =>
-      class {
+      }
+      return A;
+    },
+    'cannot be on the field start'() {
+      class A {
         @PostConstruct() start;
-      },
-    'Put it on a public method': () =>
-      class {
-        @Intercepted({}) #pay() {}
-      },
+      }
+      return A;
+    },
+    'cannot be on the method url'() {
+      class A {
+        @Inject(Url) url() {}
+      }
+      return A;
+    },
+    [legacy ? 'Freeze the instance in a @PostConstruct' : 'Put it on a public method']() {
+      @Singleton
+      class A {
+        @Inject(Url) url;
+        constructor() {
+          Object.freeze(this);
+        }
+        @Intercepted(tracing('')) #pay() {}
+      }
+      return A;
+    },
     'as "scope"': () => Produces(Made, { scope: 'object' }),
     'The key of @Observes is undefined': () => Observes(undefined),
     '.url is undefined'() {

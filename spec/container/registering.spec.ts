@@ -164,3 +164,10 @@ describe('registering', () => {
     expect(log.args.map(([error]) => error.errors?.length ?? error.message)).to.eql(['bad', 2, 2]);
   });
 });
+
+describe('registering the same bean again', () => {
+  it('mentions hot reload, and its fix', () => {
+    const container = makeContainer().registerObject(String, '');
+    expect(thrown(() => container.registerObject(String, '')).message).to.match(/hot reload.*onConflict: 'replace'/);
+  });
+});

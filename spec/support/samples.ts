@@ -53,6 +53,8 @@ export async function runSample({ file, prints }) {
     plugins: [workersFromSource],
     tsconfig: 'tsconfig.json',
   });
+  // The copies that earlier samples ran with are no twins of this one.
+  globalThis[Symbol.for('beanbus.containers')]?.clear();
   const log = sinon.stub(console, 'log');
   try {
     await import(pathToFileURL(outfile).href);

@@ -54,6 +54,17 @@ class Members {
   @Inject(Port) url!: string;
   // @ts-expect-error: may be undefined
   @Inject(optional(Db)) db!: Db;
+  @Inject(Db) private readonly hidden!: Store;
+  @Inject(Url) protected inherited!: string;
+  // @ts-expect-error: the wrong type, in a private field
+  @Inject(Port) private readonly secret!: string;
+  // @ts-expect-error: a method is no field
+  @Inject(Port) method(): void {}
+  // @ts-expect-error: a field is no method
+  @PostConstruct() field = (): void => {};
+  // @ts-expect-error: an interceptor of another type
+  @Intercepted(forStores) pay(): void {}
+  @PostConstruct private bare(): void {}
 
   @PostConstruct() @Intercepted(timing) async start(): Promise<void> {}
   // @ts-expect-error: nothing passes an argument
@@ -75,3 +86,15 @@ class Members {
   // @ts-expect-error: the wrong payload
   @Observes(Port) mishear(url: string): void {}
 }
+
+@Singleton({ deps: [Url] })
+class Shelf extends Db {
+  @Intercepted({ aroundInvoke: ({ target, proceed }) => proceed([target.url]) }) count(): void {}
+  @Intercepted<Store>(forStores) weigh(): void {}
+  @Produces(Port) static port(): number {
+    return 80;
+  }
+}
+// @ts-expect-error: it is no Store
+@Intercepted<Store>(forStores)
+class Explicit extends Tx {}
