@@ -44,6 +44,9 @@ const declarations = {
   generateBundle() {
     const emit = (fileName, source) => this.emitFile({ type: 'asset', fileName, source });
     for (const entry of libraries) emit(`${entry}.d.ts`, declarationsOf(entry));
+    // An error inside declarations would be hidden by skipLibCheck. A file that is not a module fails at the
+    // user's import instead, with its name in the message.
+    emit('cjs/beanbus-needs-typescript-5.4-or-later.d.ts', '// Upgrade TypeScript to 5.4 or later to use beanbus.\n');
   },
 };
 
