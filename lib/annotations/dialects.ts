@@ -1,17 +1,28 @@
 // Reads a decorator's arguments, as the standard dialect or `experimentalDecorators` passes them.
 import { InvalidArgumentError } from '../core/errors.js';
-import '../core/symbols.js';
+import { ensureSymbol } from '../core/symbols.js';
 import type { Target } from './members.js';
 
-function readStandard(annotation: string, context: ClassMethodDecoratorContext): Target {
+// Without it, tsc gives decorators no metadata.
+ensureSymbol('metadata');
+
+function readStandard(annotation: string, context: DecoratorContext): Target {
   if (!context.metadata) {
     throw new InvalidArgumentError(
       `@${annotation} was given no decorator metadata.`,
       "Compile with TypeScript 5.2, esbuild 0.21.3 or later, or with version '2023-11' of Babel's decorators.",
     );
   }
-  const { kind, name, metadata: owner, static: isStatic = false } = context;
-  return { kind, name, isStatic, access: context.private ? context.access : undefined, legacy: false, owner };
+  const { kind, name, metadata: owner } = context;
+  const member = context.kind === 'class' ? undefined : (context as ClassMethodDecoratorContext);
+  return {
+    kind,
+    name,
+    isStatic: member?.static === true,
+    access: member?.private ? member.access : undefined,
+    legacy: false,
+    owner,
+  };
 }
 
 function legacyKind(name: unknown, descriptor: unknown): string {
@@ -39,7 +50,7 @@ export function targetOf(annotation: string, args: readonly unknown[], kinds: st
   const [first, second, third] = args;
   const target =
     typeof second === 'object' && second !== null
-      ? readStandard(annotation, second as ClassMethodDecoratorContext)
+      ? readStandard(annotation, second as DecoratorContext)
       : readLegacy(first as object, second as string | undefined, third);
   const { kind, name, isStatic } = target;
   if (kind === 'parameter') {

@@ -16,8 +16,9 @@ export class Shutdown {
 }
 
 // Every copy of beanbus uses the first one's classes, so that a subscriber matches whichever copy it imported from.
+/* oxlint-disable no-class-assign */
 // @ts-expect-error: a class's binding can be assigned to
-[Startup, Shutdown] = acrossCopies('announcements', [Startup, Shutdown]); // oxlint-disable-line no-class-assign
+[Startup, Shutdown] = acrossCopies('announcements', [Startup, Shutdown]);
 
 /** Fires to the subscribers of some containers only. A child's start or end is not its parent's. */
 export function announce(registry: Registry, type: typeof Startup | typeof Shutdown, stations: Registry[]): Outcomes {

@@ -16,5 +16,7 @@ export function noteUseOf(name: string): () => void {
         `\n  First: ${twin.location}\n  Second: ${own.location}\n  ${KEEP_ONE_COPY} Or make one container, and pass it around.`,
     );
   }
-  return () => void (twin ?? inUse.delete(name));
+  return () => {
+    if (!twin) inUse.delete(name);
+  };
 }
