@@ -16,7 +16,6 @@ export class Shutdown {
 }
 
 // Every copy of beanbus uses the first one's classes, so that a subscriber matches whichever copy it imported from.
-/* oxlint-disable no-class-assign */
 // @ts-expect-error: a class's binding can be assigned to
 [Startup, Shutdown] = acrossCopies('announcements', [Startup, Shutdown]);
 
