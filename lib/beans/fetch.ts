@@ -22,7 +22,7 @@ export function fetchWhenReady(
       // Still on the asker's behalf, which may thereby be built on a layer.
       running.current = asker;
       try {
-        if (!need.all || cells.every(isCurrent)) return deliver(need, cells, each);
+        if (!need.all || cells.every(isCurrent)) return site.ambient.run(context, () => deliver(need, cells, each));
         // One has ended while another was awaited.
         cells.forEach(discard);
         return site.ambient.run(context, () => fetchWhenReady(site, need, context, args, each));

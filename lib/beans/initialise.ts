@@ -30,7 +30,7 @@ export function latestOrder(): number {
 }
 
 /** Runs a stage as the current construction, in the cell's context. If it throws, the cell has failed. */
-export function perform<Input>(cell: Cell, stage: Stage<Input>, input: Input): void {
+export function perform<Input>(cell: Cell, stage: Stage<Input>, input?: Input): void {
   const outer = running.current;
   running.current = cell;
   try {

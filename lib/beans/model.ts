@@ -1,6 +1,7 @@
 // The records that refer to one another: a registration (Bean), an instance (Cell), the context that an instance
 // lives in (Home) and the container that a bean belongs to (Site).
 import type { Ambient, Place, Port, Station } from '../bus/port.js';
+import type { AsyncContext } from '../core/async-context.js';
 import type { Need } from '../core/dependencies.js';
 import type { BeanbusError } from '../core/errors.js';
 import type { Key } from '../core/keys.js';
@@ -210,7 +211,7 @@ export interface Home extends Place {
 
 /** What a container shares with its children. */
 export interface Family {
-  readonly ambient: { current(): Home | undefined; readonly carries: boolean } & Ambient;
+  readonly ambient: { current(): Home | undefined; readonly carries: boolean; readonly origin: AsyncContext } & Ambient;
   /** Whether each new instance is noted in `claims.ts`. */
   claiming: boolean;
   /** Those of the root container and all of its descendants. */

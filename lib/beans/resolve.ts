@@ -103,7 +103,9 @@ function admit(bean: Bean, context: Home | undefined): Cell {
 function start(bean: Bean, context: Home | undefined, args: Args, first: Stage<undefined>): Cell {
   const cell = admit(bean, context);
   if (args !== undefined) extrasOf(cell).args = args;
-  perform(cell, first, undefined);
+  // Whoever happens to ask first must leave no trace, such as a tenant, in a bean that all users share.
+  if (bean.scope === 'application') bean.site.family.ambient.origin.runInAsyncScope(perform, undefined, cell, first);
+  else perform(cell, first);
   // Its own constructor may have ended it.
   checkNotCancelled(cell);
   return cell;

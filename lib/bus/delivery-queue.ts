@@ -1,16 +1,15 @@
-import { defer, mergeMap, Observable, retry, Subject, type Subscription } from 'rxjs';
+import type { Subscription } from 'rxjs';
 import { Alarm } from '../core/alarm.js';
 import { LimitExceededError } from '../core/errors.js';
-import { DONE, ignore } from '../core/promises.js';
+import { DONE } from '../core/promises.js';
 import type { Ambient, Place } from './port.js';
 import { DROPPED, type Handler } from './subscriber.js';
 import type { AsyncEventOptions } from './types.js';
 
-interface Delivery {
-  readonly event: unknown;
-  readonly place: Place | undefined;
-  readonly resolve: (outcome?: typeof DROPPED) => void;
-  readonly reject: (error: unknown) => void;
+/** A delivery that waits for its turn. */
+interface Waiting {
+  readonly start: () => void;
+  next: Waiting | undefined;
 }
 
 /**
@@ -20,61 +19,65 @@ interface Delivery {
 export function queued(
   name: string,
   handler: Handler,
-  { concurrency = Infinity, maxQueue = 100_000, retry: again }: AsyncEventOptions<never>,
+  { concurrency = Infinity, maxQueue = 100_000, retry }: AsyncEventOptions<never>,
   subscription: Subscription,
   ambient: Ambient,
 ): Handler {
-  const accepted = new Subject<Delivery>();
+  const { count = 0, delay = 0 } = retry ?? {};
   let unsettled = 0;
+  let first: Waiting | undefined;
+  let last: Waiting | undefined;
+  /** Each ends the pause before a retry, which a closing subscription cuts short. */
+  const pauses = new Set<() => void>();
+  subscription.add(() => pauses.forEach((end) => end()));
 
-  /** Emits when it is time for the next attempt, which a closing subscription brings forward. */
-  const pause = new Observable<void>((observer) => {
-    const wake = (): void => observer.next();
-    const alarm = new Alarm(again?.delay ?? 0, wake);
-    subscription.add(wake);
-    return () => {
-      alarm.stop();
-      subscription.remove(wake);
-    };
-  });
-
-  /** Completes when the delivery has settled, either way. */
-  function run({ event, place, resolve, reject }: Delivery): Observable<never> {
-    let failure: { error: unknown } | undefined;
-    const attempt = async (): Promise<typeof DROPPED | undefined> => {
-      await DONE;
-      if (subscription.closed) return DROPPED;
-      try {
-        await ambient.run(place, () => handler(event));
-        return (failure = undefined);
-      } catch (error) {
-        failure = { error };
-        throw error;
-      }
-    };
-    return new Observable((slot) => {
-      const settle = (outcome?: typeof DROPPED): void => {
-        unsettled--;
-        if (failure) reject(failure.error);
-        else resolve(outcome);
-        slot.complete();
-      };
-      defer(attempt)
-        .pipe(retry({ count: again?.count ?? 0, delay: () => pause }))
-        .subscribe({ next: settle, error: () => settle() });
-    });
+  function enqueue(start: () => void): void {
+    const waiting = { start, next: undefined };
+    last = last ? (last.next = waiting) : (first = waiting);
   }
 
-  accepted.pipe(mergeMap(run, concurrency)).subscribe(ignore);
+  function startNext(): void {
+    const next = first!;
+    if (!(first = next.next)) last = undefined;
+    next.start();
+  }
+
+  function pause(resume: () => void): void {
+    const end = (): void => (alarm.stop(), pauses.delete(end), resume());
+    const alarm = new Alarm(delay, end);
+    pauses.add(end);
+  }
+
+  /** Apart from `handler`, which must get one argument only. */
+  function call(event: unknown): unknown {
+    return handler(event);
+  }
+
+  // It begins inside `fire` and only ever awaits, so every attempt has its own firer's AsyncLocalStorage.
+  async function deliver(event: unknown, place: Place | undefined): Promise<typeof DROPPED | undefined> {
+    await (unsettled++ < concurrency ? DONE : new Promise<void>(enqueue));
+    try {
+      if (subscription.closed) return DROPPED;
+      for (let retries = 0; ; retries++) {
+        try {
+          await ambient.run(place, call, event);
+          return undefined;
+        } catch (error) {
+          if (retries < count && !subscription.closed) await new Promise<void>(pause);
+          if (retries >= count || subscription.closed) throw error;
+        }
+      }
+    } finally {
+      unsettled--;
+      if (first) startNext();
+    }
+  }
 
   return (event) => {
-    if (unsettled >= concurrency + maxQueue) {
-      throw new LimitExceededError(
-        `A subscriber of ${name} already has ${maxQueue} deliveries waiting.`,
-        'Slow the firer with await fireWait(), or raise concurrency or maxQueue.',
-      );
-    }
-    unsettled++;
-    return new Promise((resolve, reject) => accepted.next({ event, place: ambient.current(), resolve, reject }));
+    if (unsettled < concurrency + maxQueue) return deliver(event, ambient.current());
+    throw new LimitExceededError(
+      `A subscriber of ${name} already has ${maxQueue} deliveries waiting.`,
+      'Slow the firer with await fireWait(), or raise concurrency or maxQueue.',
+    );
   };
 }

@@ -1,3 +1,4 @@
+import { captureAsyncContext, type AsyncContext } from '../core/async-context.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { LimitExceededError } from '../core/errors.js';
 import { label, type Key } from '../core/keys.js';
@@ -7,7 +8,8 @@ import { Stream } from './stream.js';
 const MAX_NESTED_VALUES = 100_000;
 const COMPLETION = Symbol();
 
-type Queued = readonly [stream: Stream, value: unknown, place: Place | undefined];
+/** A value and where it was fired, or the end of a stream. */
+type Queued = readonly [stream: Stream, value: unknown, place?: Place, firer?: AsyncContext];
 
 /** The streams of a container and its children. They share one queue, so every subscriber sees one order. */
 export class StreamHub {
@@ -40,7 +42,7 @@ export class StreamHub {
     stream.latest = value;
     if (!this.#delivering) return this.#deliverFrom(stream, value, place);
     stream.waiting++;
-    this.#queue.push([stream, value, place]);
+    this.#queue.push([stream, value, place, captureAsyncContext()]);
   }
 
   /** Delivers to one late subscriber in such a way that what it fires is queued, as for any delivery. */
@@ -59,7 +61,7 @@ export class StreamHub {
     if (!stream) return;
     this.#remove(key, qualifier);
     // Its queued values come first.
-    if (stream.waiting > 0 || this.#delivering) this.#queue.push([stream, COMPLETION, undefined]);
+    if (stream.waiting > 0 || this.#delivering) this.#queue.push([stream, COMPLETION]);
     else stream.complete();
   }
 
@@ -88,14 +90,14 @@ export class StreamHub {
   #flush(): void {
     const queue = this.#queue;
     for (let i = 0; i < queue.length; i++) {
-      const [stream, value, place] = queue[i]!;
+      const [stream, value, place, firer] = queue[i]!;
       if (value === COMPLETION) {
         stream.complete();
         continue;
       }
       stream.waiting--;
       if (this.#overflow) stream.latest = stream.delivered;
-      else this.#deliverIn(stream, value, place);
+      else firer!.runInAsyncScope(() => this.#deliverIn(stream, value, place), undefined);
     }
     const overflow = this.#overflow;
     if (queue.length > 0) queue.length = 0;

@@ -1,5 +1,6 @@
 import type { Home } from '../beans/model.js';
 import type { Ambient } from '../bus/port.js';
+import { captureAsyncContext } from '../core/async-context.js';
 import { Store } from './store.js';
 
 /** Carries a value across `await`. Node's `AsyncLocalStorage` is one. */
@@ -13,13 +14,20 @@ function runStored<T, A, B>(storage: ContextStorage, context: unknown, work: (a:
   return storage.run(context, () => work(a, b));
 }
 
+/** What the storage holds for `runBriefly`. Whatever inherits it follows when `context` is changed. */
+class Redirect {
+  constructor(public context: Home | undefined) {}
+}
+
 /** Knows which context is current. */
 export class Ambience implements Ambient {
   readonly carries: boolean;
   /** The session of an app with one user. */
   defaultSession: Store | undefined;
   readonly #storage: ContextStorage | undefined;
-  /** A context that is current for the present call stack only. */
+  /** The asynchronous context in which the root container was made, which is no user's. */
+  readonly origin = captureAsyncContext();
+  /** Without storage: the context that is current for the present call stack. */
   #pinned: Home | undefined;
 
   constructor(storage: ContextStorage | undefined) {
@@ -28,38 +36,44 @@ export class Ambience implements Ambient {
   }
 
   current(): Home | undefined {
-    return this.#pinned ?? (this.#storage === undefined ? this.defaultSession : this.#stored(this.#storage));
+    return this.#storage === undefined ? (this.#pinned ?? this.defaultSession) : this.#stored(this.#storage);
   }
 
   #stored(storage: ContextStorage): Home | undefined {
-    const stored = storage.getStore();
+    let stored = storage.getStore();
+    if (stored instanceof Redirect) stored = stored.context;
     // The storage may serve other containers too.
     return stored instanceof Store && stored.realm.ambient === this ? stored : undefined;
   }
 
   run<T, A, B>(context: Home | undefined, work: (a: A, b: B) => T, a?: A, b?: B): T {
     const storage = this.#storage;
-    const outer = this.#pinned;
-    if (storage === undefined ? outer === context : outer === undefined && storage.getStore() === context) {
-      return work(a as A, b as B);
+    if (storage !== undefined) {
+      return storage.getStore() === context ? work(a as A, b as B) : runStored(storage, context, work, a as A, b as B);
     }
-    this.#pinned = storage === undefined ? context : undefined;
+    const outer = this.#pinned;
+    if (outer === context) return work(a as A, b as B);
+    this.#pinned = context;
     try {
-      return storage === undefined ? work(a as A, b as B) : runStored(storage, context, work, a as A, b as B);
+      return work(a as A, b as B);
     } finally {
       this.#pinned = outer;
     }
   }
 
   runBriefly(context: Home | undefined, afterwards: Home | undefined, work: () => void): void {
-    this.run(afterwards, () => {
-      const outer = this.#pinned;
-      this.#pinned = context;
-      try {
-        work();
-      } finally {
-        this.#pinned = outer;
-      }
-    });
+    if (this.#storage === undefined || context === undefined) return this.run(context ?? afterwards, work);
+    // It goes through the storage, so that a callback that is bound to another context still enters that one.
+    const redirect = new Redirect(context);
+    try {
+      this.#storage.run(redirect, work);
+    } finally {
+      redirect.context = afterwards;
+    }
+  }
+
+  /** Runs `work`, and whatever it starts, as nobody: in no context, and in none of the caller's AsyncLocalStorage. */
+  runDetached<T>(work: () => T): T {
+    return this.origin.runInAsyncScope(() => this.run(undefined, work), undefined);
   }
 }

@@ -69,8 +69,8 @@ export class Contexts implements Realm {
     this.#watched.add(store);
     store.onEnd = onEnd;
     if (idleTimeout === undefined) return;
-    // Outside any context, or the timer would hold on to the request that opened this one.
-    store.idle = this.ambient.run(undefined, () => new Alarm(idleTimeout, () => void this.invalidate(store), false));
+    // Or the timer would hold on to the request that opened this one, and run the hooks as its user.
+    store.idle = this.ambient.runDetached(() => new Alarm(idleTimeout, () => void this.invalidate(store), false));
   }
 
   find(scope: string, id: unknown): Store | undefined {

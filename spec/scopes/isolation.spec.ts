@@ -1,3 +1,4 @@
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { ContextNotActiveError, instance, proxy, ScopeMismatchError, token } from 'beanbus';
 import { expect } from 'chai';
 import { concatMap, debounceTime, firstValueFrom, map, take, toArray } from 'rxjs';
@@ -75,6 +76,13 @@ describe("one user never reaches another's bean", () => {
       expect(await Promise.all(results)).to.eql([['ann:ann', 'bo:bo'], ['ann:nobody', 'bo:nobody'], ['bo:nobody']]);
     });
 
+    it(`in an observer of ${bus} that is bound to the context in which it subscribed`, () => {
+      bo.run(() => c[bus][observe](Said).subscribe(AsyncResource.bind(() => log.push(who()))));
+      c[bus][observe](Said).subscribe(() => log.push(who()));
+      ann.run(() => c[bus].fire(Said, 1));
+      expect(log).to.eql(['bo', 'ann']);
+    });
+
     it(`through a scoped bean's subscription to ${bus}, which hears its own context only`, async () => {
       c.registerSession(Mine, (beans) =>
         beans[bus].subscribe(Said, (name) => log.push(`${name}:${beans.get(User).name}`)),
@@ -139,5 +147,55 @@ describe("one user never reaches another's bean", () => {
       .registerDependent(Mine, () => c.get(User));
     ann.run(() => thrown(() => other.get(Shared), ScopeMismatchError));
     expect(bo.run(() => other.get(Mine).name)).to.equal('bo');
+  });
+});
+
+describe("one user's own AsyncLocalStorage never reaches another's work", () => {
+  const [Said, Shared] = ['Said', 'Shared'].map(token);
+  const tenants = new AsyncLocalStorage();
+  const tenant = () => tenants.getStore() ?? 'nobody';
+  after(() => tenants.disable());
+
+  for (const make of [makeContainer, makeServerContainer]) {
+    describe(make === makeContainer ? 'without storage' : 'with storage', () => {
+      let c, log;
+      beforeEach(() => ([c, log] = [make(), []]));
+      const asBoth = (work) => Promise.all(['ann', 'bo'].map((name) => tenants.run(name, work, name)));
+
+      it('in queued and retried deliveries, and their onError', async () => {
+        const handler = async (name) => (log.push(`${name}:${tenant()}`), await tick(), failing('no')());
+        const onError = (_, name) => log.push(`${name}!${tenant()}`);
+        c.events.subscribeAsync(Said, handler, { concurrency: 1, retry: { count: 1 }, onError });
+        await asBoth((name) => c.events.fireWait(Said, name));
+        expect(log).to.have.members(['ann:ann', 'ann:ann', 'ann!ann', 'bo:bo', 'bo:bo', 'bo!bo']);
+      });
+
+      it('in a stream value that is queued behind another', () => {
+        const hear = (name) => (name === 'ann' && tenants.run('bo', () => c.streams.fire(Said, 'bo')), tenant());
+        c.streams.subscribe(Said, (name) => log.push(`${name}:${hear(name)}`));
+        tenants.run('ann', () => c.streams.fire(Said, 'ann'));
+        expect(log).to.eql(['ann:ann', 'bo:bo']);
+      });
+
+      it('in an application bean, whoever asks first', async () => {
+        c.registerApplication(Shared, async () => [tenant(), await tick().then(tenant)].join());
+        expect(await asBoth(async () => `${await c.getAsync(Shared)} ${tenant()}`)).to.eql([
+          'nobody,nobody ann',
+          'nobody,nobody bo',
+        ]);
+      });
+
+      it('in the end of a context that has expired', async () => {
+        const ended = deferred();
+        const alive = setInterval(() => {}, 1000);
+        tenants.run('ann', () => c.openContext('job', { idleTimeout: 1, onEnd: () => ended.resolve(tenant()) }));
+        expect(await ended.promise.finally(() => clearInterval(alive))).to.equal('nobody');
+      });
+    });
+  }
+
+  it('though an application bean has the one in which its container was made', () => {
+    const c = tenants.run('the app', makeContainer).registerApplication(Shared, tenant);
+    expect(tenants.run('ann', () => c.get(Shared))).to.equal('the app');
   });
 });
