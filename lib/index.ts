@@ -50,6 +50,7 @@ export {
 export type { ErrorCode } from './core/errors.js';
 export { ANY, token } from './core/keys.js';
 export type { ArgsOf, Class, Key, QualifierOptions, Token, ValueOf } from './core/keys.js';
+export type { Warning } from './core/warnings.js';
 export { defineModule } from './graph/define-module.js';
 export type { ModuleDefinition } from './graph/define-module.js';
 export { validate } from './graph/validate.js';

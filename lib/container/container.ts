@@ -21,6 +21,7 @@ import {
   type ValueOf,
 } from '../core/keys.js';
 import { promised } from '../core/promises.js';
+import { HOST, type Host } from '../core/warnings.js';
 import type { ContextOptions } from '../scopes/contexts.js';
 import { registerAnnotated } from './annotated.js';
 import * as changes from './changes.js';
@@ -353,7 +354,14 @@ export class Container extends Lookups {
   }
 }
 
-Object.defineProperty(Container.prototype, COPY, { value: locateCopy });
+Object.defineProperties(Container.prototype, {
+  [COPY]: { value: locateCopy },
+  [HOST]: {
+    get(this: Container): Host {
+      return registryOf(this);
+    },
+  },
+});
 
 export function around(registrar: Registrar): Container {
   return new Container(registrar as ContainerOptions);

@@ -10,6 +10,8 @@ import type { Need } from '../core/dependencies.js';
 import { containerClosed } from '../core/errors.js';
 import { checkKey, type Key } from '../core/keys.js';
 import { Lifetime } from '../core/lifetime.js';
+import { promised } from '../core/promises.js';
+import type { Host, StrictError } from '../core/warnings.js';
 import type { Ambience } from '../scopes/ambience.js';
 import { Contexts } from '../scopes/contexts.js';
 import { assembleChain, type CommonInterceptor } from './interception.js';
@@ -25,15 +27,18 @@ interface Shared extends Family, Hubs {
   /** The listeners of `watch`, and whether a call of them is due. */
   watchers: Set<() => void> | undefined;
   alerting: boolean;
+  /** The causes that have been warned of: objects, which are not kept alive, and names. */
+  readonly warned: readonly [WeakSet<object>, Set<string>];
 }
 
 function alertWatchers(family: Shared): void {
   if (family.alerting) return;
   family.alerting = true;
-  queueMicrotask(() => {
+  const alert = (): void => {
     family.alerting = false;
     Array.from(family.watchers!).forEach((listener) => listener());
-  });
+  };
+  family.contexts.ambient.runDetached(() => queueMicrotask(alert));
 }
 
 function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
@@ -41,7 +46,7 @@ function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
 }
 
 /** The state of one container: its registrations in layers, and which of them and of its parent's a key finds. */
-export class Registry implements Site {
+export class Registry implements Site, Host {
   /** The visible beans of the default qualifier: the base table's own Map if nothing hides it, and otherwise a cache. */
   index: Map<Key, Bean>;
   version = 0;
@@ -92,6 +97,7 @@ export class Registry implements Site {
         registered: 0,
         watchers: undefined,
         alerting: false,
+        warned: [new WeakSet(), new Set()],
       };
     }
     this.ambient = this.family.contexts.ambient;
@@ -99,6 +105,21 @@ export class Registry implements Site {
   }
 
   readonly report = (error: unknown): void => outsideConstruction(() => report(this.settings, error));
+
+  warn(warning: StrictError, cause: object | string): void {
+    const { code, message } = warning;
+    const { strict, onWarning } = this.settings;
+    if (strict) throw warning;
+    const [objects, names] = this.family.warned;
+    const [known, mark] = typeof cause === 'string' ? [names, `${code} ${cause}`] : [objects, cause];
+    if (known.has(mark as never)) return;
+    known.add(mark as never);
+    promised(() => outsideConstruction(() => onWarning({ code, message }))).catch(this.report);
+  }
+
+  detached<T>(work: () => T): T {
+    return this.ambient.runDetached(() => outsideConstruction(work));
+  }
 
   checkOpen(): void {
     if (this.closure) throw containerClosed(this.name);

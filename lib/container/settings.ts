@@ -1,5 +1,6 @@
-import { aDuration, aFunction, aName, having, type Rule, type Rules } from '../core/checks.js';
+import { aBoolean, aDuration, aFunction, aName, having, type Rule, type Rules } from '../core/checks.js';
 import { isThenable } from '../core/promises.js';
+import type { Warning } from '../core/warnings.js';
 import type { ConflictPolicy, ContainerOptions } from './types.js';
 
 export const aConflictPolicy: Rule = [
@@ -12,6 +13,8 @@ export const childRules: Rules = {
   environment: aName,
   onConflict: aConflictPolicy,
   onError: aFunction,
+  onWarning: aFunction,
+  strict: aBoolean,
   closeTimeout: aDuration,
 };
 export const containerRules: Rules = { ...childRules, storage: having('run', 'getStore') };
@@ -22,11 +25,17 @@ export interface Settings {
   readonly environment: string | undefined;
   readonly onConflict: ConflictPolicy;
   readonly onError: (error: unknown) => unknown;
+  readonly onWarning: (warning: Warning) => unknown;
+  readonly strict: boolean;
   readonly closeTimeout: number;
 }
 
 function log(error: unknown): void {
   console.error(error);
+}
+
+function logWarning({ code, message }: Warning): void {
+  console.warn(`beanbus: ${message} (${code})`);
 }
 
 export function settingsFrom(options: ContainerOptions, parent?: Settings): Settings {
@@ -35,6 +44,8 @@ export function settingsFrom(options: ContainerOptions, parent?: Settings): Sett
     environment: options.environment ?? parent?.environment,
     onConflict: options.onConflict ?? parent?.onConflict ?? 'throw',
     onError: options.onError ?? parent?.onError ?? log,
+    onWarning: options.onWarning ?? parent?.onWarning ?? logWarning,
+    strict: options.strict ?? parent?.strict ?? false,
     closeTimeout: options.closeTimeout ?? parent?.closeTimeout ?? 10_000,
   };
 }

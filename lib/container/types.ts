@@ -1,6 +1,7 @@
 import type { Interceptor, Resolver } from '../beans/types.js';
 import type { Dep, Injected } from '../core/dependencies.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import type { Warning } from '../core/warnings.js';
 import type { ContextStorage } from '../scopes/ambience.js';
 
 /** What registering does when the key and qualifier are taken. */
@@ -16,6 +17,10 @@ export interface ContainerOptions {
   readonly onConflict?: ConflictPolicy;
   /** Receives each failure that has no caller to throw to. The default is `console.error`. */
   readonly onError?: (error: unknown) => unknown;
+  /** Receives each warning, once for each cause. The default is `console.warn`. */
+  readonly onWarning?: (warning: Warning) => unknown;
+  /** Makes each warning an error. */
+  readonly strict?: boolean;
   /** An `AsyncLocalStorage` of its own, to carry contexts across `await`. There is then no default session. */
   readonly storage?: ContextStorage;
   /** How many milliseconds an ending waits for any one factory, hook or delivery. The default is 10,000. */

@@ -1,3 +1,6 @@
+/** The stable identifier of each kind of warning, and of the error that `strict` makes of it. */
+export type WarningCode = 'ANNOTATIONS_IGNORED' | 'ENDED_UNDER_HANDLER' | 'KEY_PREFIX_IGNORED' | 'MODULE_LOADED_TWICE';
+
 /** The stable identifier of each kind of error. */
 export type ErrorCode =
   | 'BEAN_NOT_FOUND'
@@ -11,7 +14,8 @@ export type ErrorCode =
   | 'VALIDATION_FAILED'
   | 'LIMIT_EXCEEDED'
   | 'INVALID_ARGUMENT'
-  | 'BEAN_CREATION_FAILED';
+  | 'BEAN_CREATION_FAILED'
+  | WarningCode;
 
 /** The base of every error that beanbus raises. The message gives what failed, the path and the fix. */
 export abstract class BeanbusError extends Error {
