@@ -2,11 +2,20 @@
 import { all, instance, named, optional, proxy, token } from 'beanbus';
 import { useBean, useOwnedBean } from 'beanbus/react';
 import { expect } from 'chai';
-import { Activity, startTransition, use, useEffect, useLayoutEffect, useState } from 'react';
+import * as React from 'react';
+import { startTransition, useEffect, useLayoutEffect, useState } from 'react';
 import sinon from 'sinon';
 import { useScreen } from '../support/dom.js';
 import { deferred, failing, makeContainer, never, reported, tick } from '../support/helpers.js';
 
+// These specs also run on older versions of React, which lack both.
+const { Activity } = React;
+const use =
+  React.use ??
+  ((promise) => {
+    throw promise;
+  });
+const itWithActivity = Activity ? it : it.skip;
 const [Name, Model] = [token('Name'), token('Model')];
 const Show = ({ dep = Name }) => String(useBean(dep));
 let c, made;
@@ -175,7 +184,7 @@ describe('React hooks for beans', () => {
       expect(await step(() => gate.resolve('!'))).to.match(/m\d!/);
     });
 
-    it('follows a change while Activity hides it', async () => {
+    itWithActivity('follows a change while Activity hides it', async () => {
       const memoised = <Owner />;
       c.registerSession(Model, model, { dispose });
       for (const mode of ['visible', 'hidden']) await show(<Activity mode={mode}>{memoised}</Activity>);
@@ -183,7 +192,23 @@ describe('React hooks for beans', () => {
       expect(await show(<Activity mode="visible">{memoised}</Activity>)).to.equal('[m1]');
     });
 
-    it('keeps it while Suspense or Activity hides the component', async () => {
+    it('keeps it while Suspense hides the component, and ends it on removal from there', async () => {
+      const Wait = ({ on }) => on && use(on);
+      const ui = (on) => (
+        <React.Suspense fallback="hidden">
+          <Owner>
+            <Wait on={on} />
+          </Owner>
+        </React.Suspense>
+      );
+      c.registerDependent(Model, model, { dispose });
+      const seen = [await show(ui()), await show(ui(never())), await show(ui()), await show(ui(never()))];
+      expect([seen.map((text) => text.endsWith('hidden')), ends()]).to.eql([[false, true, false, true], [0]]);
+      await show(null);
+      expect(ends()).to.eql([1]);
+    });
+
+    itWithActivity('keeps it while Suspense or Activity hides the component', async () => {
       const Wait = ({ on }) => on && use(on);
       const ui = (mode, on) => (
         <Activity mode={mode}>

@@ -1,9 +1,16 @@
 import { JSDOM } from 'jsdom';
-import { act, Component, createElement, StrictMode, Suspense } from 'react';
+import * as React from 'react';
+import { Component, createElement, StrictMode, Suspense } from 'react';
 import sinon from 'sinon';
 import { BeanProvider } from 'beanbus/react';
 import { expect } from 'chai';
 import { tick } from './helpers.js';
+
+const act = React.act ?? React.unstable_act;
+const isReact18 = React.version.startsWith('18.');
+
+/** React 18 has no `onCaughtError`, and logs what a boundary catches. */
+const isCaughtError = ([text]) => isReact18 && /^(The above error occurred|Error: Uncaught \[)/.test(text);
 
 export class Boundary extends Component {
   state = {};
@@ -15,8 +22,11 @@ export class Boundary extends Component {
   }
 }
 
-/** Gives each test of the enclosing suite a root in a DOM, under StrictMode. Any warning from React fails the test. */
-export function useScreen(containerOf) {
+/**
+ * Gives each test of the enclosing suite a root in a DOM. Any warning from React fails the test. It is under StrictMode,
+ * except on React 18, whose second render of a new component has hooks of its own and so makes its own dependents.
+ */
+export function useScreen(containerOf, { strict = !isReact18 } = {}) {
   let root, element, warnings, createRoot;
   before(async () => {
     const { window } = new JSDOM();
@@ -32,7 +42,7 @@ export function useScreen(containerOf) {
   afterEach(async () => {
     await step(() => root.unmount());
     await containerOf().close();
-    expect(warnings.args).to.eql([]);
+    expect(warnings.args.filter((args) => !isCaughtError(args))).to.eql([]);
   });
 
   /** Does something, lets all that follows from it settle, and gives the text on the screen. */
@@ -45,7 +55,7 @@ export function useScreen(containerOf) {
     [Suspense, { fallback: 'suspended' }],
     [Boundary],
     [BeanProvider, { container: containerOf() }],
-    [StrictMode],
+    [strict ? StrictMode : React.Fragment],
   ];
   return {
     step,

@@ -1,5 +1,6 @@
 import { createElement } from 'react';
-import { Outlet, type RouteObject } from 'react-router';
+import * as Router from 'react-router';
+import type { RouteObject } from 'react-router';
 import { arrayOf, check } from '../../core/checks.js';
 import { InvalidArgumentError } from '../../index.js';
 import { ModuleScope, type ModuleScopeProps } from '../react/index.js';
@@ -24,13 +25,19 @@ function convert({ module, loading, error, children, ...route }: ModuleRoute): R
   const scope = createElement(
     ModuleScope,
     { key: scopes++, module, loading, error },
-    element ?? createElement(Component ?? Outlet),
+    element ?? createElement(Component ?? Router.Outlet),
   );
   return { ...rest, ...nested, element: scope } as RouteObject;
 }
 
 /** React Router routes whose modules load on entry and end on leaving. Call it once, outside any component. */
 export function moduleRoutes(routes: readonly ModuleRoute[]): RouteObject[] {
+  if (!('Outlet' in Router)) {
+    throw new InvalidArgumentError(
+      'beanbus/react-router needs React Router 6 or later, but found an older one.',
+      'Run "npm install react-router@7", or put a <ModuleScope> from beanbus/react inside each <Route>.',
+    );
+  }
   check(
     routes,
     arrayOf(['a route', (route) => typeof route === 'object' && route !== null]),

@@ -1,4 +1,4 @@
-import { useCallback, useInsertionEffect, useLayoutEffect, useReducer, useState, useSyncExternalStore } from 'react';
+import * as React from 'react';
 import { anArray, checkOptions, oneQualifier } from '../../core/checks.js';
 import { readDep, type WithArgs } from '../../core/dependencies.js';
 import {
@@ -13,11 +13,12 @@ import {
 import { claimFor, type Claim } from './claims.js';
 import { useHold } from './held.js';
 import { useContainerFor, watchContainer } from './provider.js';
+import { hasActivity } from './version.js';
 
 function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unknown {
   const container = useContainerFor(name);
   const need = readDep(dep, () => `The argument of ${name}`);
-  const [hook] = useState<{ committed?: Claim; rendered?: Claim }>({});
+  const [hook] = React.useState<{ committed?: Claim; rendered?: Claim }>({});
   const request = { container, need, args };
   const claim = [hook.committed, hook.rendered].find((each) => each?.suits(request, hook)) ?? claimFor(request, hook);
   hook.rendered = claim;
@@ -30,20 +31,20 @@ function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unkno
     throw lease.outcome.error;
   }
 
-  const subscribe = useCallback((notify: () => void) => watchContainer(container, notify), [container]);
+  const subscribe = React.useCallback((notify: () => void) => watchContainer(container, notify), [container]);
   // React also asks at the end of a concurrent render, and renders again if the bean has ended meanwhile.
   const current = (): Claim | undefined => (lease.isCurrent ? claim : undefined);
-  useSyncExternalStore(subscribe, current, current);
+  React.useSyncExternalStore(subscribe, current, current);
 
-  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
-  useInsertionEffect(() => {
+  const [, renderAgain] = React.useReducer((count: number) => count + 1, 0);
+  React.useInsertionEffect(() => {
     claim.owner ??= hook;
     hook.committed = claim;
-    // For as long as the component is hidden, when the subscription above is off.
-    return watchContainer(container, () => lease.isCurrent || renderAgain());
+    // For as long as Activity hides the component, when the subscription above is off.
+    return hasActivity() ? watchContainer(container, () => lease.isCurrent || renderAgain()) : undefined;
   }, [claim, hook]);
   // A bean that settles in the middle of a time-sliced render can free a claim that an earlier sibling has.
-  useLayoutEffect(() => (claim.owner === hook ? undefined : renderAgain()), [claim, hook]);
+  React.useLayoutEffect(() => (claim.owner === hook ? undefined : renderAgain()), [claim, hook]);
   useHold(claim);
   return lease.outcome.value;
 }

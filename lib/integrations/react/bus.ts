@@ -1,4 +1,4 @@
-import { useCallback, useEffect, useInsertionEffect, useRef, useSyncExternalStore } from 'react';
+import * as React from 'react';
 import { Subscription } from 'rxjs';
 import { eventRules } from '../../bus/events.js';
 import { aFunction, check, checkOptions, qualifierOf } from '../../core/checks.js';
@@ -14,12 +14,12 @@ export function useEvent<K extends Key>(
   const { events } = useContainerFor('useEvent');
   check(handler, aFunction, 'The handler of useEvent');
   checkOptions(options, eventRules, 'useEvent');
-  const latest = useRef({ handler, options });
-  useInsertionEffect(() => {
+  const latest = React.useRef({ handler, options });
+  React.useInsertionEffect(() => {
     latest.current = { handler, options };
   });
   const { qualifier, priority, signal, unsubscribeAfterFire } = options;
-  useEffect(() => {
+  React.useEffect(() => {
     const subscription = events.subscribe(key, (event) => latest.current.handler(event), {
       ...latest.current.options,
       filter: (event) => !latest.current.options.filter || latest.current.options.filter(event),
@@ -37,7 +37,7 @@ export function useEvent<K extends Key>(
 export function useStream<K extends Key>(key: K, options?: QualifierOptions): ValueOf<K> | undefined {
   const { streams } = useContainerFor('useStream');
   const qualifier = qualifierOf(options, 'useStream');
-  const subscribe = useCallback(
+  const subscribe = React.useCallback(
     (notify: () => void) => {
       const all = new Subscription();
       // A stream that is closed starts afresh. That of a closed container completes at once, which ends the loop.
@@ -53,5 +53,5 @@ export function useStream<K extends Key>(key: K, options?: QualifierOptions): Va
     [streams, key, qualifier],
   );
   const read = (): ValueOf<K> | undefined => streams.getValue(key, { qualifier });
-  return useSyncExternalStore(subscribe, read, read);
+  return React.useSyncExternalStore(subscribe, read, read);
 }

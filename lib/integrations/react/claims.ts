@@ -8,6 +8,7 @@ import { label } from '../../core/keys.js';
 import { LimitExceededError, Shutdown, type Container } from '../../index.js';
 import { Held } from './held.js';
 import { isSame } from './same.js';
+import { stopsAtFirstSuspension } from './version.js';
 
 /** How long after its last render a look-up that no commit has taken counts as abandoned. */
 const ABANDONED_AFTER = 5000;
@@ -91,9 +92,11 @@ class Pool {
     const claim = found ?? this.#add(request);
     const { outcome, settled } = claim.lease;
     if (outcome && settled) [this.#fruitless, this.#awaited] = [0, undefined];
-    // Every render that asks must see a failure. And React stops a pass at the first component that suspends, to start
-    // again and reach its siblings too, so that component comes back for its claim at once.
-    const staysFree = outcome ? settled && 'error' in outcome : !found && this.pending === 1;
+    // Every render that asks must see a failure. And a pass that stops at the first component to suspend starts
+    // again to reach its siblings too, so that component comes back for its claim at once.
+    const staysFree = outcome
+      ? settled && 'error' in outcome
+      : !found && this.pending === 1 && stopsAtFirstSuspension();
     this.free.delete(claim);
     (staysFree ? this.free : this.taken).add(claim);
     // A later render may wait for the same pending one.

@@ -1,4 +1,5 @@
-import { useEffect, useInsertionEffect } from 'react';
+import * as React from 'react';
+import { hasActivity } from './version.js';
 
 /** Something that lasts from the commit of a component until its removal. */
 export abstract class Held {
@@ -12,8 +13,12 @@ export abstract class Held {
     this.#holds++;
     if (!this.#begun) this.begin();
     this.#begun = true;
-    // After the other clean-ups of the same commit, which may still use it.
-    return () => queueMicrotask(() => --this.#holds === 0 && this.end());
+    let released = false;
+    return () => {
+      // After the other clean-ups of the same commit, which may still use it.
+      if (!released) queueMicrotask(() => --this.#holds === 0 && this.end());
+      released = true;
+    };
   };
 }
 
@@ -22,6 +27,11 @@ export abstract class Held {
  * the component. The passive effect extends the hold past the clean-ups of the component's own effects.
  */
 export function useHold(held: Held): void {
-  useInsertionEffect(() => held.hold(), [held]);
-  useEffect(() => held.hold(), [held]);
+  const releaseFirst = React.useRef<() => void>(undefined);
+  React.useInsertionEffect(() => (releaseFirst.current = held.hold()), [held]);
+  React.useEffect(() => {
+    // An older React may skip the insertion effect's clean-up, so there the passive effect takes over.
+    if (!hasActivity()) releaseFirst.current?.();
+    return held.hold();
+  }, [held]);
 }

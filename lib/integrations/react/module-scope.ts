@@ -1,4 +1,5 @@
-import { createElement, Suspense, useMemo, useReducer, useSyncExternalStore, type ReactNode } from 'react';
+import * as React from 'react';
+import type { ReactNode } from 'react';
 import { registryOf } from '../../container/container.js';
 import { ignore } from '../../core/promises.js';
 import { Shutdown, type Container, type Module } from '../../index.js';
@@ -76,16 +77,16 @@ class Scope extends Held {
 /** Loads a module into a child container, for as long as it is mounted. */
 export function ModuleScope({ module, loading, error, children }: ModuleScopeProps): ReactNode {
   const parent = useContainerFor('ModuleScope');
-  const [attempt, retry] = useReducer((count: number) => count + 1, 0);
-  const scope = useMemo(() => new Scope(parent, module), [parent, module, attempt]);
+  const [attempt, retry] = React.useReducer((count: number) => count + 1, 0);
+  const scope = React.useMemo(() => new Scope(parent, module), [parent, module, attempt]);
   useHold(scope);
-  const outcome = useSyncExternalStore(scope.subscribe, scope.read, scope.read);
+  const outcome = React.useSyncExternalStore(scope.subscribe, scope.read, scope.read);
   if (!outcome) return loading;
   if ('container' in outcome) {
-    return createElement(
+    return React.createElement(
       BeanProvider,
       outcome,
-      loading === undefined ? children : createElement(Suspense, { fallback: loading }, children),
+      loading === undefined ? children : React.createElement(React.Suspense, { fallback: loading }, children),
     );
   }
   if (error === undefined) throw outcome.error;

@@ -1,19 +1,13 @@
-import {
-  createContext,
-  createElement,
-  useContext,
-  useEffect,
-  useReducer,
-  type ReactElement,
-  type ReactNode,
-} from 'react';
+import * as React from 'react';
+import type { ReactElement, ReactNode } from 'react';
 import { registryOf } from '../../container/container.js';
 import { watch } from '../../container/lease.js';
 import { check, having } from '../../core/checks.js';
 import { InvalidArgumentError, type Container } from '../../index.js';
 import { hasStaleRender } from './claims.js';
+import { checkReactVersion } from './version.js';
 
-const ContainerContext = createContext<Container | undefined>(undefined);
+const ContainerContext = React.createContext<Container | undefined>(undefined);
 
 /** A closing container has nothing newer to give, so its changes are not told. */
 export function watchContainer(container: Container, listener: () => unknown): () => void {
@@ -29,15 +23,16 @@ interface BeanProviderProps {
 
 /** Gives a container to the components within it. Closing the container stays your job. */
 export function BeanProvider({ container, children }: BeanProviderProps): ReactElement {
+  checkReactVersion();
   check(container, having('createChild'), 'The container of BeanProvider');
   // React holds back the commit that reveals suspended content. An update makes it render that content again.
-  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
-  useEffect(() => watchContainer(container, () => hasStaleRender(container) && renderAgain()), [container]);
-  return createElement(ContainerContext, { value: container }, children);
+  const [, renderAgain] = React.useReducer((count: number) => count + 1, 0);
+  React.useEffect(() => watchContainer(container, () => hasStaleRender(container) && renderAgain()), [container]);
+  return React.createElement(ContainerContext.Provider, { value: container }, children);
 }
 
 export function useContainerFor(user: string): Container {
-  const container = useContext(ContainerContext);
+  const container = React.useContext(ContainerContext);
   if (container) return container;
   throw new InvalidArgumentError(
     `${user} found no container above this component.`,
