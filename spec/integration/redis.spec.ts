@@ -9,7 +9,7 @@ import {
 } from 'beanbus';
 import { connectRedis } from 'beanbus/redis';
 import { expect } from 'chai';
-import { createClient, RESP_TYPES } from 'redis';
+import { createClient } from 'redis';
 import {
   deferred,
   failing,
@@ -23,6 +23,9 @@ import {
 } from '../support/helpers.js';
 import { startRedis } from '../support/redis-server.js';
 import { runSample, writeSamples } from '../support/samples.js';
+
+/** The code of a bulk string in the Redis protocol, which early releases of redis 5 do not export. */
+const BLOB_STRING = 36;
 
 describe('connectRedis', () => {
   class Order {
@@ -103,7 +106,7 @@ describe('connectRedis', () => {
         },
       ],
       {
-        client: client.withTypeMapping({ [RESP_TYPES.BLOB_STRING]: Buffer }),
+        client: client.withTypeMapping({ [BLOB_STRING]: Buffer }),
       },
     );
     c.events.fire(new Date(0), { qualifier: 'eu' });

@@ -13,6 +13,12 @@ export function inTime<T>(work: Promise<T>, timeout: number, what: string, fix: 
   return within(work, timeout, () => new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix), keepsAlive);
 }
 
+/** The options that take back a command still unsent. Early releases of redis 5 have only a signal, which costs more. */
+export function withdrawnAfter(client: RedisClient, timeout: number): { timeout: number; abortSignal?: AbortSignal } {
+  const isOffline = (client as { isReady?: boolean }).isReady === false;
+  return isOffline ? { timeout, abortSignal: AbortSignal.timeout(timeout) } : { timeout };
+}
+
 /** The database that a client has selected, which its duplicates do not inherit. Unset if Redis will not say. */
 export async function databaseOf(client: RedisClient, timeout: number): Promise<string | undefined> {
   const info = await within(client.sendCommand(['CLIENT', 'INFO']), timeout, ignore).catch(ignore);
@@ -73,7 +79,11 @@ export class Connection {
   }
 
   #drop(): void {
-    this.#current?.client.destroy();
+    try {
+      this.#current?.client.destroy();
+    } catch {
+      // Early releases of redis 5 throw if the connection has already gone.
+    }
     this.#current = undefined;
   }
 }

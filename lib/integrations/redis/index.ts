@@ -3,7 +3,7 @@ import { check, having } from '../../core/checks.js';
 import { label } from '../../core/keys.js';
 import { ContainerClosedError, InvalidArgumentError, Shutdown, type Container, type Key } from '../../index.js';
 import { BroadcastReader } from './broadcast.js';
-import { Connection, databaseOf, inTime } from './connection.js';
+import { Connection, databaseOf, inTime, withdrawnAfter } from './connection.js';
 import { GroupReader } from './group.js';
 import { fieldsOf } from './message.js';
 import { findRoute, readOptions } from './options.js';
@@ -58,7 +58,7 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     const command = ['XADD', streamOf(route), ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)];
     // Our timeout rejects, sent or not. The client's then takes back a command that is still unsent.
     const sent = inTime(
-      client.sendCommand(command, { timeout: timeout + 1 }),
+      client.sendCommand(command, withdrawnAfter(client, timeout + 1)),
       timeout,
       'Redis did not confirm an event',
       'It may or may not have it. Publish it again if a duplicate does no harm.',

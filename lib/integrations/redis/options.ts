@@ -91,8 +91,20 @@ function checkRoute(route: Route, position: number, routes: readonly Route[]): v
   }
 }
 
+/** Each of these clients is known by a method that redis 5 and later lack. */
+function refuseOtherClients(client: unknown): void {
+  const others = { executeIsolated: 'redis 4', defineCommand: 'ioredis', send_command: 'redis 3 or earlier' };
+  const found = Object.entries(others).find(([method]) => having(method)[1](client));
+  if (!found) return;
+  throw new InvalidArgumentError(
+    `connectRedis needs a client from redis 5 or later, but got one from ${found[1]}.`,
+    'Run "npm install redis@5" and use its createClient. To keep an older redis too, run "npm install redis5@npm:redis@5".',
+  );
+}
+
 export function readOptions(options: RedisOptions): { routes: readonly Route[]; tuning: Tuning } {
   checkOptions(options ?? null, rules, 'connectRedis');
+  refuseOtherClients(options.client);
   check(options.client, aClient, 'The client of connectRedis');
   check(options.prefix, aName, 'The prefix of connectRedis');
   check(options.routes, anArray, 'The routes of connectRedis');

@@ -5,7 +5,7 @@ import type { Key, ValueOf } from '../../index.js';
 export interface RedisClient {
   readonly isOpen: boolean;
   readonly options?: { readonly socket?: object };
-  sendCommand(args: string[], options?: { timeout?: number }): Promise<unknown>;
+  sendCommand(args: string[], options?: { timeout?: number; abortSignal?: AbortSignal }): Promise<unknown>;
   duplicate(overrides: never): unknown;
 }
 
