@@ -5,6 +5,7 @@ import { inspect } from 'node:util';
 import { CHART } from '../../graph/chart-key.js';
 import type { Chart } from '../../graph/chart.js';
 import { loadFile, MissingLoader, type Exports } from '../load-file.js';
+import { BadTsconfig, tsconfigAt } from '../read-tsconfig.js';
 
 /** A mistake in how the command was called. */
 export class Misuse extends Error {}
@@ -13,6 +14,15 @@ type Charted = { [CHART]: (options: { environment: string | undefined }) => Prom
 
 function isModule(value: unknown): value is Charted {
   return typeof value === 'object' && value !== null && CHART in value;
+}
+
+/** Has TypeScript loaded with this tsconfig, or with the tsconfig.json of this folder. */
+export function useProject(path: string): void {
+  const tsconfig = tsconfigAt(resolve(path));
+  if (!statSync(tsconfig, { throwIfNoEntry: false })) {
+    throw new Misuse(`There is no file ${tsconfig}. Give --project a tsconfig, or a folder with a tsconfig.json.`);
+  }
+  process.env.TSX_TSCONFIG_PATH = tsconfig;
 }
 
 async function exportsOf(file: string): Promise<Exports> {
@@ -25,7 +35,7 @@ async function exportsOf(file: string): Promise<Exports> {
     return await loadFile(pathToFileURL(file).href);
   } catch (error) {
     throw new Misuse(
-      `${file} could not be loaded.\n${error instanceof MissingLoader ? error.message : inspect(error)}`,
+      `${file} could not be loaded.\n${error instanceof MissingLoader || error instanceof BadTsconfig ? error.message : inspect(error)}`,
     );
   }
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { parseArgs } from 'node:util';
 import type { Chart } from '../../graph/chart.js';
 import { formats } from '../../graph/draw.js';
-import { loadChart, Misuse } from './load-chart.js';
+import { loadChart, Misuse, useProject } from './load-chart.js';
 
 const HELP = `Checks or draws the module that a JavaScript or TypeScript file exports. No bean is constructed.
 
@@ -14,6 +14,7 @@ Usage:
 Options:
   --export <name>        The export that holds the module (default: default)
   --environment <name>   The environment to register for
+  -p, --project <path>   The tsconfig, or its folder (default: the one that includes the file)
   --format <format>      For graph: mermaid (default), dot or json
   -h, --help             Print this help
   -v, --version          Print the version
@@ -24,7 +25,11 @@ type Outcome = readonly [code: number, output: string];
 
 function readArguments() {
   const text = { type: 'string' } as const;
-  const flags = { help: { type: 'boolean', short: 'h' }, version: { type: 'boolean', short: 'v' } } as const;
+  const flags = {
+    project: { type: 'string', short: 'p' },
+    help: { type: 'boolean', short: 'h' },
+    version: { type: 'boolean', short: 'v' },
+  } as const;
   try {
     return parseArgs({ allowPositionals: true, options: { export: text, environment: text, format: text, ...flags } });
   } catch (error) {
@@ -55,6 +60,7 @@ async function run(): Promise<Outcome> {
   const draw = formats.get(values.format ?? 'mermaid');
   if (!draw || (values.format && command === 'check'))
     throw new Misuse('--format is for graph, and is mermaid, dot or json.');
+  if (values.project !== undefined) useProject(values.project);
   const chart = await loadChart(file, values.export ?? 'default', values.environment || undefined);
   if (command === 'check') return check(chart);
   if (chart.report) console.error('The graph has problems, which "beanbus check" lists.');
