@@ -3,6 +3,7 @@ import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { aName, check, checkOptions, type Rule, type Rules } from '../../core/checks.js';
 import type { Isolate } from '../../index.js';
+import { loadPiscina } from './piscina.js';
 import { Threads } from './threads.js';
 
 /** The options of `workerPool`. */
@@ -28,6 +29,7 @@ export function workerPool<E = unknown>(moduleUrl: string | URL, options: Worker
   checkOptions(options, rules, 'workerPool');
   const url = String(typeof moduleUrl === 'string' && isAbsolute(moduleUrl) ? pathToFileURL(moduleUrl) : moduleUrl);
   const { exportName = 'default', threads: concurrency = availableParallelism() } = options;
+  const Piscina = loadPiscina();
   let subscriptions = 0;
   let threads: Threads | undefined;
 
@@ -36,7 +38,7 @@ export function workerPool<E = unknown>(moduleUrl: string | URL, options: Worker
     attach(report) {
       subscriptions++;
       return {
-        run: (event) => (threads ??= new Threads(concurrency, report)).run({ url, exportName, event }),
+        run: (event) => (threads ??= new Threads(Piscina, url, concurrency, report)).run({ url, exportName, event }),
         detach(patience) {
           if (--subscriptions > 0) return;
           threads?.close(patience).catch(report);

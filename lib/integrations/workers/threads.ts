@@ -1,7 +1,9 @@
 import { extname } from 'node:path';
-import { Piscina } from 'piscina';
+import type { Piscina } from 'piscina';
 import { ignore, within } from '../../core/promises.js';
 import { InvalidArgumentError } from '../../index.js';
+import { environmentFor } from '../load-file.js';
+import { idleOptions } from './piscina.js';
 import type { Outcome, Task } from './thread.js';
 
 /** The threads of one pool, from its first delivery until its last subscription ends. */
@@ -9,11 +11,10 @@ export class Threads {
   readonly #piscina: Piscina<Task, Outcome>;
   readonly #running = new Set<Promise<unknown>>();
 
-  constructor(maxThreads: number, report: (error: unknown) => void) {
+  constructor(Pool: typeof Piscina, url: string, maxThreads: number, report: (error: unknown) => void) {
     const filename = new URL(`thread${extname(new URL(import.meta.url).pathname)}`, import.meta.url).href;
     // With no minimum, nothing would replace a crashed thread for the tasks already queued.
-    // With atomics, an idle thread would block, and so stop the timers and sockets of the user's module.
-    this.#piscina = new Piscina({ filename, minThreads: 1, maxThreads, idleTimeout: Infinity, atomics: 'disabled' });
+    this.#piscina = new Pool({ filename, minThreads: 1, maxThreads, ...idleOptions(Pool), ...environmentFor(url) });
     this.#piscina.on('error', report);
   }
 
