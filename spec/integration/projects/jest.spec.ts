@@ -1,0 +1,101 @@
+import { expect } from 'chai';
+import { consumer, pinned, tarball } from '../../support/consumer.js';
+import { babelConfig, babelPlugins, prints, program, recipe, tsconfig } from './program.js';
+
+const test = `
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Container, token } from 'beanbus';
+import { requestContext } from 'beanbus/http';
+import { useBean } from 'beanbus/react';
+import { moduleRoutes } from 'beanbus/react-router';
+import * as redis from 'beanbus/redis';
+import { workerPool } from 'beanbus/workers';
+import { main } from './program';
+
+test('the program', async () => writeFileSync('printed.json', JSON.stringify(await main())));
+
+test('the other entry points', async () => {
+  for (const each of [requestContext, useBean, moduleRoutes, ...Object.values(redis)]) expect(typeof each).toBe('function');
+  const { events } = new Container();
+  const Job = token<number>('Job');
+  const subscription = events.subscribeIsolate(Job, workerPool(join(__dirname, 'handler.js'), { threads: 1 }));
+  await expect(events.fireWait(Job, 7)).rejects.toMatchObject({ message: 'Handled 7' });
+  subscription.unsubscribe();
+}, 60_000);`;
+
+const presets = [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'];
+const swc = { transform: { '^.+\\.(t|j)sx?$': '@swc/jest' } };
+
+const compilers = {
+  'ts-jest': {
+    'jest.config.json': { preset: 'ts-jest' },
+    'tsconfig.json': tsconfig({ module: 'commonjs' }),
+  },
+  Babel: {
+    'babel.config.json': babelConfig(...presets),
+  },
+  SWC: {
+    'jest.config.json': swc,
+    '.swcrc': recipe('.swcrc'),
+  },
+  'legacy Babel': {
+    'babel.config.json': {
+      presets,
+      plugins: [
+        ['@babel/plugin-proposal-decorators', { version: 'legacy' }],
+        '@babel/plugin-transform-class-properties',
+      ],
+    },
+  },
+  'legacy SWC': {
+    'jest.config.json': swc,
+    '.swcrc': {
+      jsc: {
+        target: 'es2022',
+        parser: { syntax: 'typescript', decorators: true },
+        transform: { legacyDecorator: true, decoratorMetadata: true },
+      },
+    },
+  },
+};
+
+for (const version of [29, 30]) {
+  describe(`a project with Jest ${version}`, () => {
+    let tools;
+
+    before(() => {
+      tools = consumer(
+        `jest-${version}`,
+        tarball(),
+        `jest@${version}`,
+        `@types/jest@${version}`,
+        'ts-jest@29',
+        'typescript@5.9',
+        '@swc/core@1',
+        '@swc/jest@0.2',
+        '@babel/core@7',
+        '@babel/preset-env@7',
+        '@babel/preset-typescript@7',
+        ...babelPlugins,
+        ...['@types/node', '@types/react', 'piscina', 'react', 'react-dom', 'react-router'].map(pinned),
+      );
+    });
+
+    for (const [compiler, files] of Object.entries(compilers)) {
+      it(`runs the program and every entry point through ${compiler}`, () => {
+        const app = tools.project({
+          ...files,
+          'program.ts': program,
+          'program.test.ts': test,
+          'handler.js': `module.exports = (job) => { throw new Error('Handled ' + job); };`,
+        });
+        const report = JSON.parse(app.run(tools.bin('jest'), '--json'));
+        expect(report).to.include({ success: true, numPassedTests: 2 });
+        expect(JSON.parse(app.read('printed.json'))).to.eql(
+          prints(compiler.startsWith('legacy') ? 'legacy' : 'standard'),
+        );
+      });
+    }
+  });
+}

@@ -1,0 +1,121 @@
+import { expect } from 'chai';
+import { launchBrowser } from '../../support/browser.js';
+import { consumer, pinned, tarball } from '../../support/consumer.js';
+import { babelConfig, babelPlugins, prints, program, recipe } from './program.js';
+import { poll, serve } from './serve.js';
+
+const dynamic = `export const dynamic = 'force-dynamic';`;
+
+/** A page at /NAME and a route at /NAME/route, which both answer with the expression. */
+const answering = (name, imports, expression) => ({
+  [`app/${name}/page.tsx`]: `${imports} ${dynamic}
+    export default async function Page() { return <output>{String(${expression})}</output>; }`,
+  [`app/${name}/route/route.ts`]: `${imports} ${dynamic}
+    export async function GET() { return new Response('<output>' + ${expression} + '</output>'); }`,
+});
+
+async function answerOf(url) {
+  const text = await (await fetch(url)).text();
+  return /<output>(.*?)<\/output>/.exec(text)?.[1] ?? text;
+}
+
+const common = {
+  'app/layout.tsx': `export default function Layout({ children }: { children: React.ReactNode }) {
+    return <html><body>{children}</body></html>;
+  }`,
+  'app/beans.ts': recipe('app/beans.ts'),
+  ...answering('shared', `import { beans } from '@/app/beans';`, '++beans.container.get(beans.Visits).count'),
+};
+
+const tsconfig = (options) => ({
+  compilerOptions: {
+    strict: true,
+    target: 'es2017',
+    module: 'esnext',
+    moduleResolution: 'bundler',
+    paths: { '@/*': ['./*'] },
+    ...options,
+  },
+});
+
+describe('a project with Next.js 16', () => {
+  const dialects = {
+    legacy: { 'tsconfig.json': tsconfig({ experimentalDecorators: true }) },
+    standard: { 'tsconfig.json': tsconfig({}), 'babel.config.json': babelConfig('next/babel') },
+  };
+  let tools, browser;
+
+  before(async () => {
+    const react = ['react', 'react-dom', '@types/react', '@types/node'].map(pinned);
+    tools = consumer('next', tarball(), 'next@16', 'typescript@5.9', ...babelPlugins, ...react);
+    browser = await launchBrowser();
+  });
+  after(() => browser?.close());
+
+  for (const [dialect, files] of Object.entries(dialects)) {
+    it(`builds the program with ${dialect} decorators for a page, a route and the browser`, async () => {
+      const app = tools.project({
+        ...common,
+        ...files,
+        'program.ts': program,
+        ...answering('program', `import { main } from '@/program';`, '(await main())'),
+        'app/page.tsx': `'use client';
+          import { useEffect, useState } from 'react';
+          import { main } from '@/program';
+          export default function Page() {
+            const [lines, setLines] = useState<string[]>();
+            useEffect(() => void main().then(setLines), []);
+            return lines && <output>{String(lines)}</output>;
+          }`,
+      });
+      app.run(tools.bin('next'), 'build');
+      await serve(app, [tools.bin('next'), 'start', '--hostname'], async (url) => {
+        // The README's example could not run twice on one ddi, so this also shows that each bundle has its own.
+        expect(await answerOf(`${url}/program`)).to.equal(String(prints(dialect)));
+        expect(await answerOf(`${url}/program/route`)).to.equal(String(prints(dialect)));
+        expect([await answerOf(`${url}/shared`), await answerOf(`${url}/shared/route`)]).to.eql(['1', '2']);
+        const page = await browser.newPage();
+        await page.goto(url);
+        expect(await page.textContent('output')).to.equal(String(prints(dialect)));
+        await page.close();
+      });
+    });
+  }
+
+  it('fails to build annotations with neither setting', () => {
+    const app = tools.project({
+      ...common,
+      'tsconfig.json': tsconfig({}),
+      'program.ts': program,
+      ...answering('program', `import { main } from '@/program';`, '(await main())'),
+    });
+    expect(() => app.run(tools.bin('next'), 'build')).to.throw(/InvalidArgumentError.*@Produces/);
+  });
+
+  it('keeps a container on globalThis through a hot reload, and replaces a bean of ddi or says how to', async () => {
+    const imports = `import { ddi } from 'beanbus'; import { Greeting } from '@/keys'; import '@/greeting';`;
+    const app = tools.project({
+      ...common,
+      ...dialects.legacy,
+      'keys.ts': `import { token } from 'beanbus'; export const Greeting = token<string>('Greeting');`,
+      'greeting.ts': recipe('greeting.ts'),
+      ...answering('greeting', imports, 'ddi.get(Greeting)'),
+    });
+    await serve(app, [tools.bin('next'), 'dev', '--hostname'], async (url) => {
+      expect([await answerOf(`${url}/shared`), await answerOf(`${url}/greeting`)]).to.eql(['1', 'Hello']);
+      app.write('app/beans.ts', `${recipe('app/beans.ts')}\nexport const edited = true;`);
+      app.write('greeting.ts', recipe('greeting.ts').replace('Hello', 'Welcome'));
+      await poll(
+        () => answerOf(`${url}/greeting`),
+        (answer) => answer === 'Welcome',
+      );
+      expect([await answerOf(`${url}/shared`), await answerOf(`${url}/shared/route`)]).to.eql(['2', '3']);
+
+      app.write('greeting.ts', recipe('greeting.ts').replace(", { onConflict: 'replace' }", ''));
+      await poll(
+        () => answerOf(`${url}/greeting`),
+        (answer) => answer.includes('If a hot reload'),
+      );
+    });
+  });
+});
