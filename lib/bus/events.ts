@@ -14,10 +14,10 @@ import {
 } from '../core/checks.js';
 import { combine } from '../core/errors.js';
 import { checkKey, label, type Key, type QualifierOptions } from '../core/keys.js';
-import { ignore } from '../core/promises.js';
+import { ignore, isThenable } from '../core/promises.js';
 import { queued } from './delivery-queue.js';
 import type { EventHub, Outcomes } from './event-hub.js';
-import { readFire } from './fire-arguments.js';
+import { narrowed, readFire } from './fire-arguments.js';
 import { checkOpen, openObservable, openSubscription, placeOf, subscribeRules, type Port } from './port.js';
 import { DROPPED, Subscriber, type Handler } from './subscriber.js';
 import type { AsyncEventOptions, EventOptions, Events, Isolate } from './types.js';
@@ -65,7 +65,10 @@ export class EventsView implements Events {
     return this.#subscribeQueued(key, isolate, { ...options, concurrency }, (subscription) => {
       const { run, detach } = isolate.attach((error) => station.report(error));
       // A container that has closed has waited for its deliveries already.
-      subscription.add(() => detach(station.closed ? 0 : station.closeTimeout));
+      subscription.add(() => {
+        const detached: unknown = detach(station.closed ? 0 : station.closeTimeout);
+        if (isThenable(detached)) detached.then(undefined, (error) => station.report(error));
+      });
       return run as Handler;
     });
   }
@@ -137,7 +140,13 @@ export class EventsView implements Events {
   #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {
     const { key, qualifier, event } = readFire(first, second, third, 'events.fire');
     checkOpen(this.#port);
-    return this.#hub.fire(this.#port, key, qualifier, event, outcomes);
+    return this.#hub.fire(
+      this.#port,
+      typeof key === 'function' && event !== first ? narrowed(key, event) : key,
+      qualifier,
+      event,
+      outcomes,
+    );
   }
 
   #add(key: Key, options: EventOptions<never>, subscription: Subscription, handler: unknown, deliver: Handler): void {

@@ -22,6 +22,16 @@ export function readFire(
   return { key, event, qualifier: options === undefined ? undefined : qualifierOf(options as QualifierOptions, call) };
 }
 
+/** The class of an event that is fired under one of its base classes, whose subscribers hear it either way. */
+export function narrowed(key: Key & Function, event: unknown): Key {
+  if (typeof event !== 'object' || event === null) return key;
+  const prototype = Object.getPrototypeOf(event) as object | null;
+  const base = key.prototype as object | null;
+  if (prototype === base || base?.constructor !== key) return key;
+  const type = prototype?.constructor;
+  return isClass(type) && Object.prototype.isPrototypeOf.call(base, type.prototype as object) ? type : key;
+}
+
 function classOf(event: unknown, call: string): Key {
   if (typeof event !== 'object' || event === null) throw notAnEvent(event, call);
   // The prototype's, since the event's own data may have a field of that name.

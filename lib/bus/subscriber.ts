@@ -1,4 +1,5 @@
 import type { Subscription } from 'rxjs';
+import { answerOf } from '../core/checks.js';
 import { ignore, isThenable } from '../core/promises.js';
 import type { Port } from './port.js';
 import type { EventOptions } from './types.js';
@@ -37,7 +38,9 @@ export class Subscriber {
   /** Applies `filter` and `unsubscribeAfterFire`. */
   accepts(event: unknown): boolean {
     const { filter, unsubscribeAfterFire } = this.options;
-    if ((filter && !filter(event)) || !this.active) return false;
+    const answer: unknown = filter === undefined || filter(event);
+    if (answer !== true && !answerOf(answer, () => `The filter of a subscriber of ${this.name}`)) return false;
+    if (!this.active) return false;
     if (unsubscribeAfterFire) this.active = false;
     return true;
   }

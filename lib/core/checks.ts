@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from './errors.js';
 import { ANY, isClass, isObject, show, type QualifierOptions } from './keys.js';
+import { ignore, isThenable } from './promises.js';
 import { didYouMean } from './suggest.js';
 
 /** What a value must be, in words and as a test. */
@@ -79,12 +80,19 @@ export function qualifierOf(options: QualifierOptions | undefined, call: string)
   return options?.qualifier;
 }
 
-/** Asks a `registerIf` option. A promise is refused, as it would always count as true. */
+/** What a predicate gave. A promise of any kind is refused, as it would always count as true. */
+export function answerOf(answer: unknown, predicate: Subject): boolean {
+  if (!isThenable(answer)) return Boolean(answer);
+  // The error below stands for its failure too. A lazy query is left alone, as this would start it.
+  if (answer instanceof Promise) answer.catch(ignore);
+  throw new InvalidArgumentError(
+    `${spell(predicate)} gave a promise, which would always count as true.`,
+    'Pass true or false at once. Await what it needs beforehand, or do the asynchronous check in the handler or hook itself.',
+  );
+}
+
 export function isWanted(registerIf: (() => boolean) | undefined, call: string): boolean {
-  if (registerIf === undefined) return true;
-  const answer: unknown = registerIf();
-  if (answer instanceof Promise) check(answer, aBoolean, `The answer of registerIf in ${call}`);
-  return Boolean(answer);
+  return registerIf === undefined || answerOf(registerIf(), `The registerIf of ${call}`);
 }
 
 /** Whether a function can only be called with `new`. Only the prototype of such a one is read-only. */

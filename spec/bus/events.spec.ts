@@ -248,3 +248,17 @@ describe('events', () => {
     subscription.unsubscribe();
   });
 });
+
+describe('an event that is fired under its base class', () => {
+  it("reaches its own class's subscribers too, once each", async () => {
+    class Base {}
+    class Placed extends Base {}
+    class Other extends Base {}
+    const [{ events }, heard] = [makeContainer(), []];
+    for (const key of [Base, Placed, Other]) events.subscribe(key, () => heard.push(key.name));
+    expect([events.fire(Base, new Placed()), await events.fireWait(Base, new Placed())]).to.eql([2, 2]);
+    // These only have the key's shape.
+    expect([events.fire(Base, {}), events.fire(Placed, new Other())]).to.eql([1, 2]);
+    expect(heard.join()).to.equal('Base,Placed,Base,Placed,Base,Base,Placed');
+  });
+});
