@@ -1,4 +1,5 @@
 // Makes an instance of an annotated class: its injected fields, and the way to its annotated methods.
+import { CALL, type Call } from '../beans/forwarding.js';
 import { acrossCopies } from '../core/copies.js';
 import { combine, InvalidArgumentError } from '../core/errors.js';
 import { isThenable } from '../core/promises.js';
@@ -15,7 +16,7 @@ interface Making {
 /** A field's initialiser may belong to another copy of beanbus than the one that is making the instance. */
 const state = /* @__PURE__ */ acrossCopies<{ making?: Making }>('making', {});
 
-/** Leads from a proxy to the instance, which alone has the `#private` methods. */
+/** Leads from a proxy to the instance, which alone has the `#private` methods. It is boxed, or a stand-in would hide it. */
 const SELF = Symbol('self');
 const lifecycleMethods = new WeakSet<object>();
 
@@ -33,9 +34,12 @@ export function prepareEarly(this: unknown): void {
 
 export function callMember(member: Member, instance: unknown, args: unknown[]): unknown {
   const { name, access, isStatic } = member;
-  const target = (access && !isStatic ? (Reflect.get(instance as object, SELF) ?? instance) : instance) as object;
+  const target = (access && !isStatic ? (Reflect.get(instance as object, SELF)?.[0] ?? instance) : instance) as object;
   if (access ? (access.has?.(target) ?? true) : name! in target) {
-    return ((access ? access.get(target) : Reflect.get(target, name!)) as Method).apply(target, args);
+    const method = (access ? access.get(target) : Reflect.get(target, name!)) as Method;
+    // A stand-in has no property for a #private method, so it is asked to take the call through its interceptors.
+    const call = target !== instance && (Reflect.get(instance as object, CALL) as Call | undefined);
+    return call ? call(name!, (...given) => method.apply(target, given), args) : method.apply(target, args);
   }
   throw new InvalidArgumentError(
     `A decorator or interceptor has wrapped the bean in something that lacks its annotated method ${String(name)}.`,
@@ -98,7 +102,7 @@ export function factoryFor(type: Function, fields: readonly Member[]): Method {
   const prepare = (instance: object): void => {
     install(instance, 'onPostConstruct', starting);
     install(instance, 'onPreDestroy', ending);
-    if (hasPrivate) Reflect.defineProperty(instance, SELF, { value: instance, configurable: true });
+    if (hasPrivate) Reflect.defineProperty(instance, SELF, { value: [instance], configurable: true });
   };
   return (...values) => {
     const outer = state.making;

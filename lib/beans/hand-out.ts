@@ -1,13 +1,11 @@
 // The last stretch of every look-up and injection: from a ready cell to the value that the asker gets.
-import { isObject } from '../core/keys.js';
 import { chainOf } from './bean.js';
 import { extrasOf, running } from './cell.js';
 import { claim } from './claims.js';
 import { creationFailure, pathFor } from './failures.js';
-import { callMethod, standIn } from './forwarding.js';
-import { infoOf } from './info.js';
+import { intercepted, runGuarded } from './invoking.js';
 import { checkWrapper } from './lifecycle.js';
-import { READY, type Bean, type Cell, type Layer } from './model.js';
+import { READY, type Cell, type Layer } from './model.js';
 import type { Interceptor } from './types.js';
 
 export function handOut(cell: Cell): unknown {
@@ -43,42 +41,11 @@ function aroundGet(cell: Cell, chain: readonly Interceptor[], value: unknown): u
   try {
     for (const interceptor of chain) {
       if (!interceptor.aroundGet) continue;
-      value = checkWrapper(interceptor.aroundGet(value, infoOf(bean)), value, bean, 'aroundGet');
+      value = checkWrapper(runGuarded(interceptor, 'aroundGet', value, bean), value, bean, 'aroundGet');
     }
     if (cell.managed && value !== cell.value) claim(cell, value);
     return value;
   } catch (error) {
     throw creationFailure(error, bean, pathFor(bean.key));
   }
-}
-
-/** The instance behind `aroundInvoke`, if any interceptor has it. */
-function intercepted(cell: Cell, chain: readonly Interceptor[]): unknown {
-  const { bean, value } = cell;
-  if (cell.extras?.intercepted) return cell.extras.intercepted;
-  if (!isObject(value) || !chain.some((interceptor) => interceptor.aroundInvoke !== undefined)) return value;
-  const proxy = (extrasOf(cell).intercepted = standIn(value, {
-    target: () => value,
-    sample: () => value,
-    call: (method, args) =>
-      Reflect.get(value, method) === Reflect.get(Object.prototype, method)
-        ? callMethod(value, method, args)
-        : invoke(bean, chainOf(bean), 0, value, method, args),
-  }));
-  claim(cell, proxy);
-  return proxy;
-}
-
-function invoke(
-  bean: Bean,
-  chain: readonly Interceptor[],
-  position: number,
-  target: object,
-  method: string | symbol,
-  args: unknown[],
-): unknown {
-  while (position < chain.length && !chain[position]!.aroundInvoke) position++;
-  if (position === chain.length) return callMethod(target, method, args);
-  const proceed = (next = args): unknown => invoke(bean, chain, position + 1, target, method, next);
-  return chain[position]!.aroundInvoke!({ target, method, args, proceed }, infoOf(bean));
 }

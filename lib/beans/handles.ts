@@ -8,7 +8,7 @@ import { targetsOf } from './bean.js';
 import { createCell, extrasOf, markLate, rememberCaptor } from './cell.js';
 import { pathFor, unproxiable } from './failures.js';
 import { fetchWhenReady } from './fetch.js';
-import { callMethod, standIn } from './forwarding.js';
+import { standIn } from './forwarding.js';
 import { handOut } from './hand-out.js';
 import { LIFECYCLE_METHODS } from './lifecycle.js';
 import { READY, type Cell, type Home, type Site } from './model.js';
@@ -100,7 +100,6 @@ function clientProxy(from: Viewpoint, need: Need): object {
   const ofItsKind = Object.create(isClass(key) ? (key.prototype as object) : Object.prototype) as object;
   return standIn(ofItsKind, {
     target,
-    call: (method, args) => callMethod(target(), method, args),
     // It must not be taken for a promise, nor ended in place of the bean behind it.
     hides: (property) => property === 'then' || LIFECYCLE_METHODS.includes(property),
     sample() {

@@ -185,7 +185,9 @@ export default function scenarios({ legacy }) {
       else await c.load(defineModule({ name: 'm', register: (m) => m.register(Speaker).register(Listener) }));
       c.events.fire(Said, 'noise');
       await c.destroy(Listener);
-      expect([c.events.fire(Said, 'late'), log]).to.eql([0, legacy ? [' _hear', 'early'] : ['early']]);
+      expect([c.events.fire(Said, 'late'), log.length, log[1]]).to.eql([0, 2, 'early']);
+      // The class's interceptor saw the call, under a name that a minifier may have changed.
+      expect(log[0]).to.match(/^ [#_]/);
     });
   }
 
