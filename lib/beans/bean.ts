@@ -1,6 +1,6 @@
 import { isForward, readDep, type Need } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import { label, type Key } from '../core/keys.js';
+import { ANY, label, type Key } from '../core/keys.js';
 import type { Bean, Keeping, Layer, Owner, Recipe, Site, Traits } from './model.js';
 import type { Interceptor } from './types.js';
 
@@ -50,6 +50,7 @@ export function createBean(definition: Definition, site: Site, owner: Owner, ind
     links: NONE,
     linkedAt: -1,
     seen: undefined,
+    handles: undefined,
     late: false,
     decorators: NONE,
     interceptors: NONE,
@@ -127,9 +128,19 @@ export function see(bean: Bean, other: Bean): void {
   seen.add(other);
 }
 
+/** Records that `bean` holds a handle for the need, which it may use for the first time as it ends. */
+export function noteHandle(bean: Bean, { key, qualifier, all }: Need): void {
+  const handles = (bean.handles ??= new Map<Key, Set<unknown>>());
+  handles.set(key, (handles.get(key) ?? new Set()).add(all ? ANY : qualifier));
+}
+
 /** Every bean that instances of `bean` hold, or can reach through a handle. */
 function usedBy(bean: Bean): Bean[] {
-  const late = (bean.needs ?? NONE).flatMap((need) => (need.via ? targetsOf(bean.site, need) : []));
+  const { site, needs, handles } = bean;
+  const late = (needs ?? NONE).flatMap((need) => (need.via ? targetsOf(site, need) : []));
+  for (const [key, qualifiers] of handles ?? NONE) {
+    late.push(...site.findAll(key).filter(({ qualifier }) => qualifiers.has(qualifier) || qualifiers.has(ANY)));
+  }
   return [...bean.links.filter((each) => each !== undefined), ...(bean.seen ?? NONE), ...late];
 }
 

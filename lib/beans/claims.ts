@@ -1,7 +1,7 @@
 // Which cell answers for an instance's lifecycle, so that a bean that only passes it on does not run it again.
 import { isObject } from '../core/keys.js';
 import { NONE } from './bean.js';
-import { cellsOf, running } from './cell.js';
+import { cellsOf, extrasOf, running } from './cell.js';
 import { READY, type Cell, type Family } from './model.js';
 
 const claims = new WeakMap<object, Cell>();
@@ -22,17 +22,44 @@ function startClaiming(family: Family): void {
   }
 }
 
-export function isBorrowed(cell: Cell, instance: unknown): boolean {
-  const { family } = cell.bean.site;
-  if (!family.claiming) startClaiming(family);
-  const holder = claims.get(instance as object);
-  if (holder && holder.state <= READY && holder !== cell.bean.cell) {
-    // A dependent that nothing owns is its caller's, to pass on for good.
-    return holder.bean.keeping !== 'dependent' || holder.extras?.entrusted === true;
-  }
+/** The other live cell whose instance this is. */
+function holderOf(cell: Cell, instance: object): Cell | undefined {
+  const holder = claims.get(instance);
+  if (holder && holder.state <= READY && holder !== cell.bean.cell) return holder;
   // The quick way to make a scoped instance leaves no claim.
   for (let home = cell.context; home; home = home.parent) {
-    if (home.cells().some((other) => other !== cell && other.value === instance)) return true;
+    const found = home.cells().find((other) => other !== cell && other.value === instance);
+    if (found) return found;
   }
-  return false;
+  return undefined;
+}
+
+/** Settles which lifecycle methods are the cell's to call, for an instance that the container did not construct. */
+export function takeOn(cell: Cell, instance: object): void {
+  const { family } = cell.bean.site;
+  if (!family.claiming) startClaiming(family);
+  let lender: object | null = instance;
+  let holder = holderOf(cell, instance);
+  // What Object.create makes of another bean has that bean's methods. The search ends at the prototype of a class.
+  while (
+    !holder &&
+    (lender = Object.getPrototypeOf(lender) as object | null) &&
+    !Object.hasOwn(lender, 'constructor')
+  ) {
+    holder = holderOf(cell, lender);
+  }
+  cell.managed = true;
+  if (!holder) return;
+  const extras = extrasOf(cell);
+  if (holder.bean.keeping === 'dependent' && !holder.extras?.entrusted) {
+    // A dependent that nothing owns is its caller's, to pass on for good. It has started, and this cell will end it.
+    extras.started =
+      holder.bean !== cell.bean && Reflect.get(instance, 'onPostConstruct') === Reflect.get(lender!, 'onPostConstruct');
+    holder.managed &&= holder.bean === cell.bean;
+  } else if (lender === instance) {
+    extras.borrowed = true;
+    cell.managed = false;
+  } else {
+    extras.lender = lender!;
+  }
 }

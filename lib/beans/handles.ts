@@ -4,8 +4,8 @@ import type { Instance, Need } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { isClass, isObject, label, nameOf, show } from '../core/keys.js';
 import { DONE, promised } from '../core/promises.js';
-import { targetsOf } from './bean.js';
-import { createCell, extrasOf, markLate, rememberCaptor } from './cell.js';
+import { noteHandle, targetsOf } from './bean.js';
+import { createCell, extrasOf, markLate, rememberCaptor, running } from './cell.js';
 import { pathFor, unproxiable } from './failures.js';
 import { fetchWhenReady } from './fetch.js';
 import { standIn } from './forwarding.js';
@@ -29,6 +29,15 @@ function handOutAndRemember(cell: Cell): unknown {
   return value;
 }
 
+/** Has the holder end before whatever its handle for `need` reaches. */
+function hold(holder: Cell, need: Need): void {
+  // Having extras keeps the holder's cell from being used for another instance.
+  extrasOf(holder);
+  rememberCaptor(holder);
+  markLate(holder);
+  noteHandle(holder.bean, need);
+}
+
 export class InstanceHandle implements Instance<unknown, unknown[]> {
   readonly #from: Viewpoint;
   readonly #need: Need;
@@ -36,6 +45,9 @@ export class InstanceHandle implements Instance<unknown, unknown[]> {
   constructor(from: Viewpoint, need: Need) {
     this.#from = from;
     this.#need = need;
+    const holder = from.holder ?? running.current;
+    // Qualifiers that find nothing are left out, as they could come from users' input and pile up.
+    if (holder && (need.qualifier === undefined || this.isResolvable())) hold(holder, need);
   }
 
   get(options?: Options): unknown {
@@ -117,10 +129,7 @@ export function handleFor(site: Site, need: Need, holder: Cell): unknown {
   const bean = site.find(need.key, need.qualifier);
   if (need.optionalHandle && !need.all && !bean) return undefined;
   if (need.via === 'proxy' && bean?.keeping === 'dependent') throw unproxiable(bean, pathFor(need.key));
-  // Having extras keeps the holder's cell from being used for another instance.
-  extrasOf(holder);
-  rememberCaptor(holder);
-  markLate(holder);
+  hold(holder, need);
   const from = { site, home: undefined, holder };
   return need.via === 'proxy' ? clientProxy(from, need) : new InstanceHandle(from, need);
 }

@@ -1,8 +1,10 @@
 // The part of a construction that follows the factory: wrapping, post-construct hooks, and success or failure.
+import { isObject } from '../core/keys.js';
+import { isThenable } from '../core/promises.js';
 import { chainOf, NONE } from './bean.js';
 import { isEchoOfCancellation } from './cancel.js';
 import { createCell, delist, enlist, extrasOf, isLive, pathTo, running, UNMADE, withdraw } from './cell.js';
-import { claim, isBorrowed } from './claims.js';
+import { claim, takeOn } from './claims.js';
 import { creationFailure } from './failures.js';
 import { buildOn } from './hand-out.js';
 import { infoOf } from './info.js';
@@ -13,6 +15,7 @@ import {
   decorate,
   hasLifecycle,
   isPromise,
+  NO_METHOD,
   wrap,
 } from './lifecycle.js';
 import { ENDED, FAILED, INITIALISING, PENDING, READY, type Bean, type Cell } from './model.js';
@@ -73,15 +76,18 @@ function resume(cell: Cell, stage: Stage<unknown>, input: unknown): void {
   }
 }
 
-function thenAwait(cell: Cell, result: unknown, next: Stage<unknown>): void {
-  if (isPromise(result)) suspend(cell, result, next);
+/** Goes on once a hook's result has settled. A hook that gives back a bean with a `then` has only given a value. */
+function afterHook(cell: Cell, result: unknown, next: Stage<unknown>): void {
+  const isBean = result === cell.value || cell.extras?.inner?.includes(result);
+  if (!isBean && isObject(result) && 'then' in result && isThenable(result))
+    suspend(cell, Promise.resolve(result), next);
   else next(cell, result);
 }
 
 /** Takes what the constructor or factory gave. */
 export function receive(cell: Cell, result: unknown): void {
-  if (cell.bean.recipe === 'class') adopt(cell, result);
-  else thenAwait(cell, result, adopt);
+  if (cell.bean.recipe !== 'class' && isPromise(result)) suspend(cell, result, adopt);
+  else adopt(cell, result);
 }
 
 function adopt(cell: Cell, instance: unknown): void {
@@ -89,7 +95,7 @@ function adopt(cell: Cell, instance: unknown): void {
   dress(cell, instance);
   const { postConstruct } = cell.bean.traits;
   if (postConstruct === undefined) initialise(cell);
-  else thenAwait(cell, postConstruct(cell.value), initialise);
+  else afterHook(cell, postConstruct(cell.value), initialise);
 }
 
 /** Makes `instance` the cell's value, through `aroundConstruct` and the decorators. */
@@ -97,8 +103,8 @@ export function dress(cell: Cell, instance: unknown): void {
   const { bean } = cell;
   cell.value = instance;
   if (bean.recipe === 'class' || hasLifecycle(instance)) {
-    if (bean.recipe !== 'class' && isBorrowed(cell, instance)) extrasOf(cell).borrowed = true;
-    else cell.managed = true;
+    if (bean.recipe === 'class') cell.managed = true;
+    else takeOn(cell, instance as object);
     if (bean.site.family.claiming) claim(cell, instance);
   }
   for (const interceptor of chainOf(bean)) {
@@ -111,7 +117,12 @@ export function dress(cell: Cell, instance: unknown): void {
 
 function initialise(cell: Cell): void {
   cell.state = INITIALISING;
-  thenAwait(cell, callOutermost(cell, callPostConstruct), complete);
+  if (cell.extras?.started) return complete(cell);
+  const result = callOutermost(cell, callPostConstruct);
+  // Its caller may pass it on as another bean, which must not start it again.
+  if (cell.bean.keeping === 'dependent' && cell.managed && result !== NO_METHOD)
+    claim(cell, cell.extras?.inner?.at(-1) ?? cell.value);
+  afterHook(cell, result, complete);
 }
 
 function complete(cell: Cell): void {

@@ -2,7 +2,7 @@
 import { InvalidArgumentError } from '../core/errors.js';
 import { isObject } from '../core/keys.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../core/symbols.js';
-import { labelOf } from './bean.js';
+import { labelOf, NONE } from './bean.js';
 import { extrasOf } from './cell.js';
 import { claim } from './claims.js';
 import type { Bean, Cell } from './model.js';
@@ -37,7 +37,7 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   );
 }
 
-const NO_METHOD = Symbol();
+export const NO_METHOD = Symbol();
 
 type Caller = (target: Living) => unknown;
 
@@ -53,18 +53,33 @@ export const callDisposer: Caller = (it) => {
 /** Calls a lifecycle method on the outermost wrapper that has it. */
 export function callOutermost(cell: Cell, call: Caller): unknown {
   if (!cell.managed) return undefined;
-  const inner = cell.extras?.inner;
-  if (inner === undefined) return call(cell.value as Living);
-  for (const wrapper of [cell.value, ...inner]) {
-    const result = hasLifecycle(wrapper) ? call(wrapper as Living) : NO_METHOD;
+  if (cell.extras === undefined) return call(cell.value as Living);
+  const { inner = NONE, lender } = cell.extras;
+  for (const wrapper of [cell.value, ...inner] as Living[]) {
+    const result = hasLifecycle(wrapper) ? call(lender ? withoutInherited(wrapper, lender) : wrapper) : NO_METHOD;
     if (result !== NO_METHOD) return result;
   }
-  return undefined;
+  return NO_METHOD;
+}
+
+/** The lifecycle methods of `heir`, other than those that it has from another bean's instance. */
+function withoutInherited(heir: Living, lender: object): Living {
+  const methods = LIFECYCLE_METHODS.map((name) => {
+    const method: unknown = Reflect.get(heir, name);
+    return [name, typeof method === 'function' && method !== Reflect.get(lender, name) ? method.bind(heir) : undefined];
+  });
+  return Object.fromEntries(methods) as Living;
+}
+
+/** A wrapper may have a `then` of its own. With a `catch` too, where the instance has no `then`, it is a promise. */
+function isPromiseFor(wrapper: unknown, instance: unknown): boolean {
+  const hasThen = (value: unknown): value is object => isObject(value) && 'then' in value;
+  return isPromise(wrapper) || (hasThen(wrapper) && 'catch' in wrapper && !hasThen(instance));
 }
 
 /** Checks what a decorator or interceptor gave back for `instance`. */
 export function checkWrapper(wrapper: unknown, instance: unknown, bean: Bean, role: string): unknown {
-  if (wrapper !== instance && ((wrapper === undefined && isObject(instance)) || isPromise(wrapper))) {
+  if (wrapper !== instance && ((wrapper === undefined && isObject(instance)) || isPromiseFor(wrapper, instance))) {
     throw new InvalidArgumentError(
       `${role} of ${labelOf(bean)} gave ${wrapper ? 'a promise' : 'nothing'}.`,
       'Return the instance, or a wrapper for it, at once. Asynchronous work belongs in postConstruct.',

@@ -60,6 +60,8 @@ export interface Bean {
   linkedAt: number;
   /** The beans that it has used, other than through its present links. */
   seen: Set<Bean> | undefined;
+  /** The qualifiers of each key that it holds a handle for, other than through `deps`. `ANY` stands for `all`. */
+  handles: Map<Key, Set<unknown>> | undefined;
   /** It, or a dependent that it holds, may use a bean younger than itself, so age alone cannot order their ending. */
   late: boolean;
 
@@ -146,6 +148,10 @@ export interface Extras {
   entrusted?: boolean;
   /** The factory passed on another bean's instance. */
   borrowed?: boolean;
+  /** The instance of another bean, from which this one inherits. */
+  lender?: object;
+  /** The instance ran its `onPostConstruct` as a dependent, before its caller passed it on. */
+  started?: boolean;
   /** `value` behind `aroundInvoke`. */
   intercepted?: object;
   /** The dependents that end after it. */
@@ -235,7 +241,8 @@ export interface Site extends Station {
   remove(bean: Bean): void;
   /** Hears that a look-up may now give another instance. */
   changed(): void;
-  chainFor(bean: Bean): readonly Interceptor[];
+  /** With `commonOnly`, it makes none of the bean's own interceptors, and gives the chain without them. */
+  chainFor(bean: Bean, commonOnly?: boolean): readonly Interceptor[];
   resolverFor(cell: Cell): Resolver;
   /** The `Instance` or client proxy for a late need of `holder`. */
   handleFor(need: Need, holder: Cell): unknown;

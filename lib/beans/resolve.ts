@@ -1,5 +1,6 @@
 // Finds a bean's instance, or starts making it: the first half of the one construction pipeline.
 import type { Need } from '../core/dependencies.js';
+import { BeanNotReadyError } from '../core/errors.js';
 import { chainOf, link, NONE, prerequisitesOf, see } from './bean.js';
 import { createCell, extrasOf, homeOf, isCurrent, isSettled, markLate, publish, running } from './cell.js';
 import {
@@ -51,8 +52,7 @@ function take(cell: Cell): unknown {
  * ends the attempt before the constructor has run.
  */
 export function obtain(bean: Bean, context: Home | undefined, args: Args, patient: boolean): Cell {
-  // Making an interceptor can make this very bean, so it comes first.
-  chainOf(bean);
+  if (bean.chain === undefined) prepareChain(bean, patient);
   const first = patient ? constructWhenDepsAreReady : constructNow;
   if (bean.keeping === 'dependent') {
     checkNotRecursive(bean, args);
@@ -65,6 +65,19 @@ export function obtain(bean: Bean, context: Home | undefined, args: Args, patien
   if (cell.state < PENDING) throw circular(pathFor(bean.key));
   if (cell.state === PENDING) checkNotWaitingForCaller(cell);
   return cell;
+}
+
+/**
+ * Making an interceptor of `interceptAll` can make this very bean, so it comes first. The bean's own are made once its
+ * deps are ready, as is one that has met a pending bean, since they may use those.
+ */
+function prepareChain(bean: Bean, patient: boolean): void {
+  const waits = patient && (bean.deps.length > 0 || bean.traits.dependsOn !== undefined);
+  try {
+    bean.site.chainFor(bean, waits);
+  } catch (error) {
+    if (!patient || !(error instanceof BeanNotReadyError) || !(waits || bean.live > 0)) throw error;
+  }
 }
 
 export function homeFor(bean: Bean, context: Home | undefined): Home {
@@ -192,6 +205,7 @@ function constructWhenDepsAreReady(cell: Cell, gathered?: Cell[][]): void {
   });
   for (const cells of deps) addTargets(targets, cells, false);
   if (targets.size > 0) return suspend(cell, waitFor(targets, true), () => constructWhenDepsAreReady(cell, deps));
+  chainOf(bean);
   const values = needs.map((need, i) => (need.via ? supply(site, need, context) : deliver(need, deps[i]!)));
   receive(cell, callWith(cell, values));
 }

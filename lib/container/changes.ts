@@ -124,8 +124,8 @@ function swapValue(bean: Bean, value: unknown): void {
     // It only carries the wrapping, so it counts as ended and holds no claim.
     const fresh = { ...createCell(bean, undefined, undefined, 0), state: ENDED };
     attempt(bean, () => bean.site.ambient.run(undefined, () => dress(fresh, value)));
-    const { inner, wrappedBy, borrowed } = fresh.extras ?? {};
-    Object.assign(extrasOf(cell), { inner, wrappedBy, borrowed, intercepted: undefined });
+    const { inner, wrappedBy, borrowed, lender } = fresh.extras ?? {};
+    Object.assign(extrasOf(cell), { inner, wrappedBy, borrowed, lender, intercepted: undefined });
     cell.value = fresh.value;
     cell.managed = fresh.managed;
     for (const each of [cell.value, ...(inner ?? [])]) claim(cell, each);

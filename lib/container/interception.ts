@@ -1,11 +1,12 @@
 // Which interceptors apply to a bean, and the making of those that are given as functions.
-import { createBean, NONE, see } from '../beans/bean.js';
+import { createBean, NONE, see, usersOf } from '../beans/bean.js';
+import { running } from '../beans/cell.js';
 import { creationFailure, pathFor } from '../beans/failures.js';
 import { infoOf } from '../beans/info.js';
-import { PENDING, type Bean, type InterceptorEntry, type Owner, type Site } from '../beans/model.js';
+import { PENDING, READY, type Bean, type InterceptorEntry, type Owner, type Site } from '../beans/model.js';
 import { resolve } from '../beans/resolve.js';
 import type { BeanInfo, Interceptor, Resolver } from '../beans/types.js';
-import { aFunction, check, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
+import { aFunction, answerOf, check, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { show, token } from '../core/keys.js';
 import { isThenable } from '../core/promises.js';
@@ -72,19 +73,30 @@ export function commonEntryFor(source: unknown, where: unknown, site: Site, owne
 
 function applies({ where }: CommonInterceptor, bean: Bean): boolean {
   try {
-    return !where || where(infoOf(bean));
+    return !where || answerOf(where(infoOf(bean)), 'The where of interceptAll');
   } catch (error) {
     throw creationFailure(error, bean, pathFor(bean.key));
   }
 }
 
+/** The beans from which a common interceptor is made cannot pass through it until it is, pending ones included. */
+function isBeingMade({ maker, interceptor }: CommonInterceptor): boolean {
+  if (!maker) return false;
+  if (maker.cell) return maker.cell.state < PENDING;
+  const asker = running.current;
+  return !interceptor && asker !== undefined && asker.state < READY && usersOf([maker]).has(asker.bean);
+}
+
 /** Works out the bean's chain, and keeps it on the bean if it is complete. */
-export function assembleChain(bean: Bean, common: readonly CommonInterceptor[]): readonly Interceptor[] {
+export function assembleChain(
+  bean: Bean,
+  common: readonly CommonInterceptor[],
+  commonOnly: boolean,
+): readonly Interceptor[] {
   if (common.length + bean.interceptors.length === 0) return (bean.chain = NONE);
   const applying = common.filter((entry) => applies(entry, bean));
-  // The beans from which a common interceptor is being made cannot yet pass through it.
-  const usable = applying.filter(({ maker }) => !(maker?.cell && maker.cell.state < PENDING));
-  const chain = [...usable, ...bean.interceptors].map((entry) => {
+  const usable = applying.filter((entry) => !isBeingMade(entry));
+  const chain = [...usable, ...(commonOnly ? NONE : bean.interceptors)].map((entry) => {
     if (entry.maker) {
       if (!entry.interceptor) resolve(entry.maker, undefined);
       see(bean, entry.maker);
@@ -92,7 +104,7 @@ export function assembleChain(bean: Bean, common: readonly CommonInterceptor[]):
     }
     return entry.interceptor!;
   });
-  if (usable.length === applying.length) bean.chain = chain;
+  if (chain.length === applying.length + bean.interceptors.length) bean.chain = chain;
   return chain;
 }
 

@@ -222,8 +222,8 @@ export class Registry implements Site, Host {
     if (this.family.watchers !== undefined) alertWatchers(this.family);
   }
 
-  chainFor(bean: Bean): readonly Interceptor[] {
-    return assembleChain(bean, this.#inheritedInterceptors());
+  chainFor(bean: Bean, commonOnly = false): readonly Interceptor[] {
+    return assembleChain(bean, this.#inheritedInterceptors(), commonOnly);
   }
 
   #inheritedInterceptors(): readonly CommonInterceptor[] {
