@@ -33,6 +33,7 @@ import * as layers from './layers.js';
 import { load, unload } from './loading.js';
 import type { Module } from './module.js';
 import * as readiness from './readiness.js';
+import type { Register, RegisterScoped, RegisterSingleton } from './register-forms.js';
 import { Registrar } from './registrar.js';
 import { Registry } from './registry.js';
 import { childRules, containerRules } from './settings.js';
@@ -45,8 +46,6 @@ import type {
   Decorator,
   InterceptorSource,
   KeysOf,
-  Register,
-  RegisterScoped,
   TimeoutOptions,
 } from './types.js';
 
@@ -116,7 +115,7 @@ export class Container extends Lookups {
   }
 
   /** Registers a bean that is made now, and then shared. If making it throws, the registry is as it was. */
-  readonly registerSingleton: Register<this> = this.#registering('singleton');
+  readonly registerSingleton: RegisterSingleton<this> = this.#registering('singleton');
   /** Registers a bean that is made at first use, and then shared. */
   readonly registerApplication: Register<this> = this.#registering('application');
   /** Registers a bean that is made at first use in each session. */

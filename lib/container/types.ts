@@ -1,5 +1,5 @@
 import type { Interceptor, Resolver } from '../beans/types.js';
-import type { Dep, Injected } from '../core/dependencies.js';
+import type { Dep, Injected, Prerequisite } from '../core/dependencies.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import type { Warning } from '../core/warnings.js';
 import type { ContextStorage } from '../scopes/ambience.js';
@@ -57,7 +57,7 @@ export interface BeanOptions<T, As = readonly Key<T>[]> extends QualifierOptions
   /** What to do if the key and qualifier are taken. The default is the container's, and then `'throw'`. */
   readonly onConflict?: ConflictPolicy;
   /** Beans to start, and to wait for until they are ready, before this one is made. */
-  readonly dependsOn?: readonly Dep[];
+  readonly dependsOn?: readonly Prerequisite[];
   /** The instance can be fetched at once, but counts as ready only after `signalReady`. */
   readonly signalsReady?: boolean;
 }
@@ -90,57 +90,8 @@ export type Factory<K, Parameters extends readonly unknown[]> = (
   ...args: Parameters
 ) => ValueOf<K> | Promise<ValueOf<K>>;
 
-/**
- * Matches nothing. The compiler fixes the return type of a function without parameters at the first overload that it
- * tries, so that one must tell it what a `useFactory` gives too.
- */
-type Hint<F> = { readonly useFactory: F; readonly 'is not a function': never };
-
-type MadeBy<F> = F extends (...args: never) => infer Result ? Awaited<Result> : never;
-
-/** The forms of a `register…` method. `Lead` are the parameters that come before the key. */
-export interface Register<Self, Lead extends unknown[] = []> {
-  /** A factory that looks things up as it runs. */
-  <K extends Key, F extends Factory<K, [resolver: Resolver, ...ArgsOf<K>]>, const As extends readonly Key[] = []>(
-    ...args: [...Lead, key: K, factory: F | Hint<F>, options?: BeanOptions<ValueOf<K>, KeysOf<MadeBy<F>, As>>]
-  ): Self;
-  /** A class or a factory, whose arguments are `deps` and then the token's `Args`. */
-  <
-    K extends Key,
-    Made extends ValueOf<K>,
-    F extends Factory<K, Inputs<K, Deps>>,
-    const Deps extends readonly Dep[] = [],
-    const As extends readonly Key[] = [],
-  >(
-    ...args: [
-      ...Lead,
-      key: K,
-      options: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made> & MadeBy<F>, As>> & { readonly deps?: Deps } & (
-          | { readonly useClass: new (...args: Inputs<K, Deps>) => Made; readonly useFactory?: never }
-          | { readonly useFactory: F; readonly useClass?: never }
-        ),
-    ]
-  ): Self;
-  // Some compilers report only this last overload, so its text speaks for a mistake in the other forms.
-  /** A class that is its own key, whose constructor's arguments are `deps`. */
-  <T, Parameters extends readonly unknown[], const As extends readonly Key[] = []>(
-    ...args: [
-      ...Lead,
-      type:
-        | (new (...args: Parameters) => T)
-        | { readonly 'or else the deps, useClass or factory do not suit this key': never },
-      ...ClassOptions<NoInfer<T>, NoInfer<Parameters>, As>,
-    ]
-  ): Self;
-}
-
-/** The forms of `registerSession` and `registerScoped`. */
-export interface RegisterScoped<Self, Lead extends unknown[] = []> extends Register<Self, Lead> {
-  /** A bean whose instance each context is given through `provide`. */
-  <K extends Key, const As extends readonly Key[] = []>(
-    ...args: [...Lead, key: K, options: BeanOptions<ValueOf<K>, KeysOf<ValueOf<K>, As>> & { readonly provided: true }]
-  ): Self;
-}
+/** The instance that a factory gives. */
+export type MadeBy<F> = F extends (...args: never) => infer Result ? Awaited<Result> : never;
 
 /** A child's options. Those left out are its parent's. */
 export type ChildOptions = Omit<ContainerOptions, 'storage'>;

@@ -3,10 +3,16 @@ import { InvalidArgumentError } from './errors.js';
 import { checkKey, DEPENDENCY, isKey, type ArgsOf, type Class, type Key, type Token, type ValueOf } from './keys.js';
 
 declare const injected: unique symbol;
+declare const timing: unique symbol;
 
-/** What `named`, `optional`, `all`, `instance`, `proxy` and `forward` give: a request for a `T`. */
-export interface Dependency<T, Args extends readonly unknown[] = []> {
+/**
+ * What `named`, `optional`, `all`, `instance`, `proxy` and `forward` give: a request for a `T`.
+ * `Timing` marks those of `instance` and `proxy`, which `dependsOn` refuses.
+ */
+export interface Dependency<T, Args extends readonly unknown[] = [], Timing = unknown> {
   readonly [injected]: (...args: Args) => T;
+  // A method's parameter is compared both ways, so an unknown timing and a known one each suit the other.
+  readonly [timing]?: { method(timing: Timing): void }['method'];
 }
 
 /** An entry of `deps` that supplies a `T`. */
@@ -17,6 +23,13 @@ export type Dep<T = unknown> =
   | (string extends T ? StringConstructor : never)
   | (number extends T ? NumberConstructor : never)
   | (boolean extends T ? BooleanConstructor : never);
+
+type Late = 'resolved late, so dependsOn cannot wait for it';
+
+/** An entry of `dependsOn`: any dep but an `instance` or a `proxy`. */
+export type Prerequisite = Class | Token<unknown> | Dependency<unknown, [], 'resolved at once'>;
+
+type TimingOf<D> = D extends Key | Dependency<unknown, never, 'resolved at once'> ? unknown : Late;
 
 /** A dep that may still lack its arguments. */
 type OpenDep = Key | Dependency<unknown, never>;
@@ -70,7 +83,7 @@ export function named<K extends Key>(key: K, qualifier: unknown): Dependency<Val
 }
 
 /** The dep, or `undefined` if it is not registered. */
-export function optional<D extends OpenDep>(dep: D): Dependency<Injected<D> | undefined, ArgsOfDep<D>> {
+export function optional<D extends OpenDep>(dep: D): Dependency<Injected<D> | undefined, ArgsOfDep<D>, TimingOf<D>> {
   return new Descriptor('optional', dep) as never;
 }
 
@@ -80,17 +93,17 @@ export function all<K extends Class | Token<unknown>>(key: K): Dependency<ValueO
 }
 
 /** An `Instance` that looks the dep up when asked, so it may close a cycle or reach a shorter scope. */
-export function instance<D extends OpenDep>(dep: D): Dependency<Instance<Injected<D>, ArgsOfDep<D>>> {
+export function instance<D extends OpenDep>(dep: D): Dependency<Instance<Injected<D>, ArgsOfDep<D>>, [], Late> {
   return new Descriptor('instance', dep) as never;
 }
 
 /** A stand-in whose every access goes to the instance that is current at that moment. */
-export function proxy<D extends Dep<object>>(dep: D): Dependency<Injected<D>> {
+export function proxy<D extends Dep<object>>(dep: D): Dependency<Injected<D>, [], Late> {
   return new Descriptor('proxy', dep) as never;
 }
 
 /** A dep whose key is not defined yet where it is written. */
-export function forward<D extends OpenDep>(dep: () => D): Dependency<Injected<D>, ArgsOfDep<D>> {
+export function forward<D extends OpenDep>(dep: () => D): Dependency<Injected<D>, ArgsOfDep<D>, TimingOf<D>> {
   return new Descriptor('forward', dep) as never;
 }
 

@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { consumer, pinned, tarball } from '../support/consumer.js';
+import { mistakes, wordingFaults } from '../types/wording.js';
 
 describe("the packed library's types, without skipLibCheck", () => {
-  const versions = ['5.9', '6', '7'];
+  const versions = ['5.4', '5.9', '6', '7'];
   const cases = readdirSync('spec/types/cases');
   let app;
 
@@ -16,30 +17,45 @@ describe("the packed library's types, without skipLibCheck", () => {
       ...versions.map((version) => `typescript-${version}@npm:typescript@${version}`),
     );
     for (const name of cases) app.write(name, readFileSync(`spec/types/cases/${name}`, 'utf8'));
+    app.write('mistakes.ts', mistakes);
     app.write(
       'entries.ts',
       ['http', 'react', 'react-router'].map((entry) => `export * from 'beanbus/${entry}';`).join('\n'),
     );
   });
 
+  /** What that version of the compiler prints for the files. */
+  function compile(version, files, options) {
+    const compilerOptions = { strict: true, noEmit: true, target: 'es2022', module: 'nodenext', types: [], ...options };
+    app.write('tsconfig.json', JSON.stringify({ compilerOptions, files }));
+    const tsc = `node_modules/typescript-${version}/bin/tsc`;
+    expect(app.run('node', tsc, '--version')).to.include(`Version ${version}.`);
+    try {
+      return app.run('node', tsc);
+    } catch (error) {
+      return error.stdout || error.message;
+    }
+  }
+
   for (const version of versions) {
     for (const [module, moduleResolution] of [
       ['nodenext', 'nodenext'],
       ['esnext', 'bundler'],
     ]) {
-      const check = (files, options) => {
-        const compilerOptions = { strict: true, noEmit: true, target: 'es2022', module, moduleResolution, ...options };
-        app.write('tsconfig.json', JSON.stringify({ compilerOptions, files }));
-        const tsc = `node_modules/typescript-${version}/bin/tsc`;
-        expect(app.run('node', tsc, '--version')).to.include(`Version ${version}.`);
-        expect(app.run('node', tsc)).to.equal('');
-      };
-
       it(`check on TypeScript ${version} under ${moduleResolution}`, () => {
-        check([...cases, 'entries.ts'], { types: ['node'] });
+        const options = { module, moduleResolution };
+        expect(compile(version, [...cases, 'entries.ts'], { ...options, types: ['node'] })).to.equal('');
         // As a browser app has them, without Node's types.
-        check(['wiring.ts'], { types: [] });
+        expect(compile(version, ['wiring.ts'], options)).to.equal('');
       });
     }
+
+    it(`check annotations on TypeScript ${version} under experimentalDecorators`, () => {
+      expect(compile(version, ['annotations.ts'], { experimentalDecorators: true })).to.equal('');
+    });
+
+    it(`name the mistake in a wrong registration, in a few lines, on TypeScript ${version}`, () => {
+      expect(wordingFaults(compile(version, ['mistakes.ts']))).to.eql([]);
+    });
   }
 });
