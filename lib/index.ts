@@ -28,6 +28,7 @@ export type {
   ContainerOptions,
   Decorator,
   InterceptorSource,
+  LoadOptions,
   TimeoutOptions,
 } from './container/types.js';
 export { all, forward, instance, named, optional, proxy } from './core/dependencies.js';

@@ -32,6 +32,9 @@ export type Member<Kind extends keyof Notes = keyof Notes> = Notes[Kind] & Targe
 
 const membersByOwner = /* @__PURE__ */ acrossCopies('annotations', /* @__PURE__ */ new WeakMap<object, Member[]>());
 
+/** Spares a program without annotations the search for them. */
+const usage = /* @__PURE__ */ acrossCopies('annotated', { any: false });
+
 export function note<Kind extends keyof Notes>(annotation: Kind, target: Target, notes: Notes[Kind]): Member<Kind> {
   const member = { ...notes, ...target, annotation };
   const members = membersByOwner.get(target.owner) ?? [];
@@ -39,6 +42,7 @@ export function note<Kind extends keyof Notes>(annotation: Kind, target: Target,
   const below = members.findIndex((other) => other.kind === target.kind && other.name === target.name);
   members.splice(below < 0 ? members.length : below, 0, member as Member);
   membersByOwner.set(target.owner, members);
+  usage.any = true;
   return member;
 }
 
@@ -46,12 +50,22 @@ export function hasScope({ owner }: Target): boolean {
   return membersByOwner.get(owner)?.some(({ annotation }) => annotation === 'Scope') === true;
 }
 
-/** The members that the class itself declares, static ones first as the standard dialect has them. */
-export function ownMembersOf<Kind extends keyof Notes>(annotation: Kind, type: object): Member<Kind>[] {
+function declaredBy(type: object): Member[] {
   // The metadata is found by its value, since other code may have changed Symbol.metadata since the class was defined.
   const owners = Object.getOwnPropertySymbols(type).map((key) => Object.getOwnPropertyDescriptor(type, key)!.value);
-  return [...new Set([type, ...owners])]
-    .flatMap((owner: object) => membersByOwner.get(owner) ?? [])
+  return [...new Set([type, ...owners])].flatMap((owner: object) => membersByOwner.get(owner) ?? []);
+}
+
+/** The annotations of a class, and those that it inherits. */
+export function annotationsOn(type: object | null): Member[] {
+  if (!usage.any || type === null || type === Function.prototype) return [];
+  const inherited = annotationsOn(Object.getPrototypeOf(type) as object | null);
+  return [...declaredBy(type), ...inherited.filter(({ annotation, isStatic }) => annotation !== 'Scope' && !isStatic)];
+}
+
+/** The members that the class itself declares, static ones first as the standard dialect has them. */
+export function ownMembersOf<Kind extends keyof Notes>(annotation: Kind, type: object): Member<Kind>[] {
+  return declaredBy(type)
     .filter((member) => member.annotation === annotation)
     .sort((a, b) => Number(b.isStatic) - Number(a.isStatic)) as Member<Kind>[];
 }

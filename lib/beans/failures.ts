@@ -76,7 +76,9 @@ export function duplicate(key: Key, holder: Bean, replacing: boolean): Duplicate
   // Validation registers into a container of its own, which no earlier run has touched.
   const reload = holder.site.family.rehearsal
     ? ''
-    : "\n  If a hot reload ran this code again, pass onConflict: 'replace' in development, or reset() the container when the old code is disposed.";
+    : module !== undefined
+      ? '\n  If a hot reload ran this code again, load its module with { replace: true }.'
+      : "\n  If a hot reload ran this code again, pass onConflict: 'replace' in development, or reset() the container when the old code is disposed.";
   return new DuplicateBeanError(
     `${label(key, holder.qualifier)} is already registered${module === undefined ? '' : ` by module ${show(module)}`}.`,
     replacing

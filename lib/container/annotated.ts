@@ -4,15 +4,16 @@ import type { Interceptor, Resolver } from '../beans/types.js';
 import { isVisitable, visit } from '../beans/visit.js';
 import { EventsView } from '../bus/events.js';
 import { Batch } from './batch.js';
-import { readRegistration, type Options } from './definition.js';
+import { readRegistration, type Options, type Registration } from './definition.js';
 import type { Registrar } from './registrar.js';
 import { check, having, isDeclaredClass } from '../core/checks.js';
 import { isForward, named, readDep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, nameOf, type Class, type Key } from '../core/keys.js';
 import { Lifetime } from '../core/lifetime.js';
+import { StrictError } from '../core/warnings.js';
 import { callMember, factoryFor } from '../annotations/instances.js';
-import { membersOf, ownMembersOf, type Member } from '../annotations/members.js';
+import { annotationsOn, membersOf, ownMembersOf, type Member } from '../annotations/members.js';
 
 function roleOf(type: Class, { name, annotation }: Member): string {
   return `@${annotation} on ${nameOf(type)}.${String(name)}`;
@@ -60,7 +61,7 @@ function produce(type: Class, host: Bean, member: Member<'Produces'>, register: 
   const { scope = 'dependent', deps = [], ...options } = member.options as Options & { scope?: string };
   return register(scope, member.key, {
     ...options,
-    deps: member.isStatic ? deps : [named(type, host.qualifier), ...deps],
+    deps: member.isStatic ? deps : [named(host.key, host.qualifier), ...deps],
     useFactory: (...values: unknown[]) => callMember(member, member.isStatic ? type : values.shift(), values),
   });
 }
@@ -92,11 +93,18 @@ function observe(type: Class, bean: Bean, member: Member<'Observes'>, events: Ev
 
 type Register = (scope: string, key: Key, recipe: object) => Bean | undefined;
 
-function translate(type: Class, { scope, options }: Member<'Scope'>, registrar: Registrar, batch: Batch): void {
+function translate(
+  key: Key,
+  type: Class,
+  { scope, options }: Pick<Registration, 'scope' | 'options'>,
+  registrar: Registrar,
+  batch: Batch,
+): void {
   const register: Register = (...args) => registrar.register(readRegistration(...args, undefined), batch);
-  const bean = register(scope, type, recipeOf(type, options));
+  const bean = register(scope, key, recipeOf(type, options));
   if (!bean) return;
-  const alike: Register = (within, key, recipe) => register(within, key, { onConflict: options.onConflict, ...recipe });
+  const alike: Register = (within, product, recipe) =>
+    register(within, product, { onConflict: options.onConflict, ...recipe });
   bean.products = membersOf('Produces', type).flatMap((member) => produce(type, bean, member, alike) ?? []);
   const { port, registry } = registrar;
   const lifetimes = [(bean.lifetime = new Lifetime()), ...port.lifetimes];
@@ -114,9 +122,42 @@ function scopeOf(type: Class, position: number): Member<'Scope'> {
   );
 }
 
-export function registerAnnotated(registrar: Registrar, types: readonly Class[]): void {
-  const scopes = types.map(scopeOf);
-  const register = (batch: Batch): void => types.forEach((type, i) => translate(type, scopes[i]!, registrar, batch));
+function together(registrar: Registrar, register: (batch: Batch) => void): void {
   if (registrar.batch) register(registrar.batch);
   else Batch.run(registrar.registry, register);
+}
+
+export function registerAnnotated(registrar: Registrar, types: readonly Class[]): void {
+  const scopes = types.map(scopeOf);
+  together(registrar, (batch) => types.forEach((type, i) => translate(type, type, scopes[i]!, registrar, batch)));
+}
+
+/** The call's options take the place of the scope annotation's, except that no interceptor is dropped. */
+function applyAnnotations(registrar: Registrar, { key, scope, source, options: given }: Registration): void {
+  const type = source as Class;
+  const { useClass: _, annotations: __, ...options } = given;
+  const annotated = (ownMembersOf('Scope', type)[0]?.options as Options | undefined)?.interceptors ?? [];
+  options.interceptors = [
+    ...annotated.filter((each) => !given.interceptors?.includes(each)),
+    ...(given.interceptors ?? []),
+  ];
+  together(registrar, (batch) => translate(key, type, { scope, options }, registrar, batch));
+}
+
+function ignored({ key, source }: Registration, members: readonly Member[]): StrictError {
+  const names = new Set(members.map(({ annotation }) => (annotation === 'Scope' ? 'its scope' : `@${annotation}`)));
+  return new StrictError(
+    'ANNOTATIONS_IGNORED',
+    `The annotations of ${nameOf(source as Class)} (${[...names].join(', ')}) are ignored by the registration of ${nameOf(key)}.`,
+    'Pass annotations: true to apply them in the scope of that call, or annotations: false to ignore them. Or use register().',
+    [nameOf(key)],
+  );
+}
+
+/** Registers what a `register…` method was given, which may be a class with annotations. */
+export function registerByCall(registrar: Registrar, registration: Registration): void {
+  const { recipe, source, options } = registration;
+  if (options.annotations) return applyAnnotations(registrar, registration);
+  const members = recipe === 'class' && options.annotations === undefined ? annotationsOn(source as Class) : [];
+  registrar.register(members.length > 0 ? { ...registration, warning: ignored(registration, members) } : registration);
 }

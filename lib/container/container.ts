@@ -23,7 +23,7 @@ import {
 import { promised } from '../core/promises.js';
 import { HOST, type Host } from '../core/warnings.js';
 import type { ContextOptions } from '../scopes/contexts.js';
-import { registerAnnotated } from './annotated.js';
+import { registerAnnotated, registerByCall } from './annotated.js';
 import * as changes from './changes.js';
 import { close, openChild, reset } from './closing.js';
 import { aContextScope, handleOf, openContext, type Context } from './context.js';
@@ -46,6 +46,7 @@ import type {
   Decorator,
   InterceptorSource,
   KeysOf,
+  LoadOptions,
   TimeoutOptions,
 } from './types.js';
 
@@ -135,7 +136,7 @@ export class Container extends Lookups {
 
   #registering(scope: string): (key: unknown, second?: unknown, third?: unknown) => this {
     return (key, second, third) => {
-      this.#registrar.register(readRegistration(scope, key as Key, second, third));
+      registerByCall(this.#registrar, readRegistration(scope, key as Key, second, third));
       return this;
     };
   }
@@ -248,8 +249,8 @@ export class Container extends Lookups {
   }
 
   /** Loads a module and its imports, and waits until their singletons are ready. A failure leaves nothing behind. */
-  load(module: Module): Promise<void> {
-    return load(this.#registrar, module, around);
+  load(module: Module, options?: LoadOptions): Promise<void> {
+    return load(this.#registrar, module, around, options);
   }
 
   /** Undoes one `load`. The module goes with its last user, taking its beans and subscriptions. */

@@ -15,6 +15,7 @@ import {
 } from '../core/checks.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, isClass, isKey, nameOf, show, type Key } from '../core/keys.js';
+import type { StrictError } from '../core/warnings.js';
 import { aConflictPolicy } from './settings.js';
 import type { BeanOptions } from './types.js';
 
@@ -23,11 +24,13 @@ export interface Options extends BeanOptions<unknown> {
   readonly useClass?: unknown;
   readonly useFactory?: unknown;
   readonly provided?: boolean;
+  readonly annotations?: boolean;
 }
 
 /** A checked registration, with the options that decide whether and how it is added. */
 export interface Registration extends Definition {
   readonly options: Options;
+  readonly warning?: StrictError;
 }
 
 export const beanRules: Rules = {
@@ -44,7 +47,13 @@ export const beanRules: Rules = {
   dependsOn: anArray,
   signalsReady: aBoolean,
 };
-const recipeRules: Rules = { deps: anArray, useClass: anything, useFactory: anything, ...beanRules };
+const recipeRules: Rules = {
+  deps: anArray,
+  useClass: anything,
+  useFactory: anything,
+  annotations: aBoolean,
+  ...beanRules,
+};
 const scopedRules: Rules = { ...recipeRules, provided: aBoolean };
 
 const NO_OPTIONS: Options = {};
@@ -118,6 +127,9 @@ export function readRegistration(scope: string, key: Key, second: unknown, third
   const hasFactory = 'useFactory' in options;
   if (+hasClass + +hasFactory + +(options.provided === true) > 1 || (options.provided && options.deps)) {
     refuse(key, 'says in two ways how the bean is made', 'Keep one of useClass, useFactory and provided.');
+  }
+  if (options.annotations && (hasFactory || options.provided)) {
+    refuse(key, 'has annotations: true, but no class to read them from', 'Give the class as useClass.');
   }
   if (options.provided) return registration(key, scope, 'provided', undefined, options);
   if (hasFactory) return registration(key, scope, 'factory', checkFactory(key, options.useFactory), options);

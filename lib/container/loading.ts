@@ -2,10 +2,12 @@
 import { asCancellation, isEchoOfCancellation } from '../beans/cancel.js';
 import type { Bean } from '../beans/model.js';
 import { Teardown } from '../beans/teardown.js';
+import { aBoolean, checkOptions } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
 import { BeanNotReadyError, CircularDependencyError, containerClosed } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { bounded, DONE, ignore } from '../core/promises.js';
+import { StrictError } from '../core/warnings.js';
 import { Batch } from './batch.js';
 import { scheduleDestroy } from './ending.js';
 import { checkModule, registerFailure, runRegister, type Module } from './module.js';
@@ -13,6 +15,7 @@ import { allReady } from './readiness.js';
 import { Registrar } from './registrar.js';
 import type { Registry } from './registry.js';
 import type { Table } from './table.js';
+import type { LoadOptions } from './types.js';
 
 /** Makes the container that a module's `register` is given. */
 export type ViewMaker = (registrar: Registrar) => unknown;
@@ -31,6 +34,8 @@ interface Load {
   registered: Promise<void>;
   /** Whether `registered` has resolved. */
   complete: boolean;
+  /** It was loaded beside a different module of its name, with no word on which should stay. */
+  warned: boolean;
   ready: Promise<void> | undefined;
   /** Rejects `registered`, if that is still open. */
   abort: (reason: Error) => void;
@@ -74,6 +79,7 @@ function begin(registry: Registry, layer: Table, module: Module, makeView: ViewM
     calls: 0,
     registered: DONE,
     complete: false,
+    warned: false,
     ready: undefined,
     abort: ignore,
     unloaded: undefined,
@@ -151,13 +157,66 @@ function commit(load: Load): void {
   }
 }
 
+function loadedTwice({ name }: Module): StrictError {
+  return new StrictError(
+    'MODULE_LOADED_TWICE',
+    `A different module named ${show(name)} is loaded already, as after a hot reload.`,
+    'Pass { replace: true } to load, which unloads the former one first, or { replace: false } to keep both.',
+  );
+}
+
+function loadsOf(registry: Registry): Load[] {
+  return [...(loadsByRegistry.get(registry)?.keys() ?? [])].flatMap((module) => present(registry, module) ?? []);
+}
+
+/** The module and all that it imports, directly or not. */
+function withImports(module: Module): Set<Module> {
+  const modules = new Set([module]);
+  for (const each of modules) for (const imported of each.imports) modules.add(imported);
+  return modules;
+}
+
+/** Those of a module and its imports that a load would add. */
+function newcomers(registry: Registry, module: Module): Module[] {
+  return [...withImports(module)].filter((each) => !(each === module ? present : inherited)(registry, each));
+}
+
+/** The loads of other modules that have the name of a newcomer. */
+function formerEditions(registry: Registry, module: Module): Load[] {
+  const wanted = withImports(module);
+  const names = new Set(newcomers(registry, module).map(({ name }) => name));
+  return loadsOf(registry).filter((each) => names.has(each.module.name) && !wanted.has(each.module));
+}
+
+/** Warns of the newcomers that have the name of a loaded module or of one another, and gives them. */
+function warnOfNamesakes(registry: Registry, module: Module): Module[] {
+  const names = new Set(loadsOf(registry).map((each) => each.module.name));
+  const namesakes = newcomers(registry, module).filter(({ name }) => names.has(name) || !names.add(name));
+  for (const each of namesakes) registry.warn(loadedTwice(each), each);
+  return namesakes;
+}
+
+/** The warnings of its loads that still hold. */
+export function warningsOfLoads(registry: Registry): StrictError[] {
+  const loads = loadsOf(registry);
+  return loads
+    .filter((each) => each.warned && loads.some((other) => other !== each && other.module.name === each.module.name))
+    .map(({ module }) => loadedTwice(module));
+}
+
 /** Loads a module for the container's user, or for the module that `by` belongs to. */
-export async function load(by: Registrar, module: Module, makeView: ViewMaker): Promise<void> {
+export async function load(by: Registrar, module: Module, makeView: ViewMaker, options?: LoadOptions): Promise<void> {
   const { registry } = by;
   checkModule(module, 'The argument of load');
+  // A number is the index that `modules.map` passes.
+  if (typeof options !== 'number') checkOptions(options, { replace: aBoolean }, 'load');
   // A reset in progress would take the module with it.
   if (registry.resetting) await registry.resetting;
   by.checkOpen();
+  for (let former; options?.replace && (former = formerEditions(registry, module)).length > 0; by.checkOpen()) {
+    await drop(former).catch(registry.report);
+  }
+  const namesakes = options?.replace === undefined ? warnOfNamesakes(registry, module) : [];
   const holder = loadsByRegistrar.get(by);
   const loading = hold(
     present(registry, module) ?? outsideConstruction(() => begin(registry, by.layer ?? registry.top, module, makeView)),
@@ -166,6 +225,7 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker): 
   try {
     await (loading.ready ??= makeReady(loading));
     loading.registrar.checkOpen();
+    for (const each of withHeld(loading)) each.warned ||= namesakes.includes(each.module);
     // What a module loads while it is itself loading stands or falls with it.
     if (!by.batch) commit(loading);
   } catch (error) {

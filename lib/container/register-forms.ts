@@ -43,8 +43,12 @@ interface WithMaker<Self, Lead extends unknown[], Scope> {
       ...Lead,
       key: KeyFor<K, Scope>,
       options: BeanOptions<ValueOf<K>, KeysOf<NoInfer<Made> & MadeBy<F>, As>> & { readonly deps?: Deps } & (
-          | { readonly useClass: new (...args: Inputs<K, Deps>) => Made; readonly useFactory?: never }
-          | { readonly useFactory: F; readonly useClass?: never }
+          | {
+              readonly useClass: new (...args: Inputs<K, Deps>) => Made;
+              readonly useFactory?: never;
+              readonly annotations?: boolean;
+            }
+          | { readonly useFactory: F; readonly useClass?: never; readonly annotations?: never }
         ),
     ]
   ): Self;

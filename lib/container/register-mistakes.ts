@@ -4,7 +4,7 @@
 import type { Resolver } from '../beans/types.js';
 import type { Dep } from '../core/dependencies.js';
 import type { ArgsOf, Class, Key, ValueOf } from '../core/keys.js';
-import type { BeanOptions, ClassOptions, Factory, KeysOf, MadeBy, ValuesOf } from './types.js';
+import type { AnnotationsOption, BeanOptions, ClassOptions, Factory, KeysOf, MadeBy, ValuesOf } from './types.js';
 
 declare const mistake: unique symbol;
 declare const absent: unique symbol;
@@ -94,22 +94,23 @@ type Wired<K, P extends List, Made, Deps, As extends readonly Key[], Scope, Memb
 type OwnKeyOptions<K, Deps, As extends readonly Key[]> = [K] extends [new (...args: infer P) => infer Made]
   ? [Deps] extends [readonly [...{ [I in keyof Required<P>]: unknown }, unknown, ...List]]
     ? number extends P['length']
-      ? Wired<K, P, Made, Deps, As, 'lazy', unknown>
+      ? Wired<K, P, Made, Deps, As, 'lazy', AnnotationsOption>
       : Options<K, Made, As, { readonly deps: Mistake<'too many deps: the constructor takes only', P> }>
-    : Wired<K, P, Made, Deps, As, 'lazy', unknown>
+    : Wired<K, P, Made, Deps, As, 'lazy', AnnotationsOption>
   : Unmakeable;
 
 type UseClassOptions<K, Type, Deps, As extends readonly Key[], Scope> = [Type] extends [
   new (...args: infer P) => infer Made,
 ]
   ? [Made] extends [ValueOf<K>]
-    ? Wired<K, P, Made, Deps, As, Scope, { readonly useClass: unknown }>
+    ? Wired<K, P, Made, Deps, As, Scope, AnnotationsOption & { readonly useClass: unknown }>
     : WrongMember<K, 'useClass', Mistake<"useClass does not make the key's type, which is", ValueOf<K>>>
   : WrongMember<K, 'useClass', 'useClass must be a class with a public constructor, and not abstract'>;
 
 /** Options in which only `Name` is at fault. */
 type WrongMember<K, Name extends string, Problem> = BeanOptions<ValueOf<K>, unknown> & {
   readonly deps?: unknown;
+  readonly annotations?: unknown;
 } & Record<Name, Problem>;
 
 type FactoryInputs<K, Deps> = [...(Deps extends List ? ValuesOf<Deps> : []), ...ArgsOf<K>];
@@ -152,6 +153,7 @@ type Unread<K, Deps> =
   | Factory<K, [resolver: Resolver, ...ArgsOf<K>]>
   | (BeanOptions<ValueOf<K>, unknown> & {
       readonly deps?: unknown;
+      readonly annotations?: unknown;
       readonly useClass?: unknown;
       readonly useFactory?: Factory<K, FactoryInputs<K, Deps>> | object;
       readonly provided?: unknown;

@@ -5,11 +5,15 @@ import type { Bean, Owner } from '../beans/model.js';
 import type { Port } from '../bus/port.js';
 import { isWanted } from '../core/checks.js';
 import { Lifetime } from '../core/lifetime.js';
+import type { StrictError } from '../core/warnings.js';
 import { Batch } from './batch.js';
 import type { Registration } from './definition.js';
 import { entryFor } from './interception.js';
 import type { Registry } from './registry.js';
 import { keysOf, type Table } from './table.js';
+
+/** The warning that a bean was registered with, for `validate` to list. */
+export const warnings = new WeakMap<Bean, StrictError>();
 
 /** An object that can be looked up without any of the user's code running. */
 function isInert({ recipe, source, traits, decorators, interceptors }: Bean): boolean {
@@ -70,6 +74,10 @@ export class Registrar implements Owner {
 
     const replaced = this.#displaced(registration, table);
     if (replaced === undefined) return undefined;
+    if (registration.warning) {
+      registry.warn(registration.warning, registration.source as object);
+      warnings.set(bean, registration.warning);
+    }
     registry.family.registered++;
     this.beans?.add(bean);
     if (registry.family.rehearsal && !isInert(bean)) bean.ending++;

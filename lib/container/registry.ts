@@ -109,11 +109,13 @@ export class Registry implements Site, Host {
   warn(warning: StrictError, cause: object | string): void {
     const { code, message } = warning;
     const { strict, onWarning } = this.settings;
-    if (strict) throw warning;
+    const { rehearsal } = this.family;
+    if (strict && !rehearsal) throw warning;
     const [objects, names] = this.family.warned;
     const [known, mark] = typeof cause === 'string' ? [names, `${code} ${cause}`] : [objects, cause];
     if (known.has(mark as never)) return;
     known.add(mark as never);
+    if (rehearsal) return void (strict && rehearsal.push(warning));
     promised(() => outsideConstruction(() => onWarning({ code, message }))).catch(this.report);
   }
 

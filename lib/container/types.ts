@@ -73,10 +73,16 @@ export type KeysOf<T, As extends readonly Key[]> = As & {
   readonly [I in keyof As]: [T] extends [ValueOf<As[I]>] ? unknown : { readonly 'is not a type of the bean': never };
 };
 
+/** The option that only a class has. */
+export interface AnnotationsOption {
+  /** Whether its `@Intercepted` and member annotations apply. Left out, they are ignored, with a warning. */
+  readonly annotations?: boolean;
+}
+
 /** The options of a class that is its own key. `deps` may be left out only if the constructor needs none. */
 export type ClassOptions<T, Parameters extends readonly unknown[], As extends readonly Key[]> = [] extends Parameters
-  ? [options?: BeanOptions<T, KeysOf<T, As>> & { readonly deps?: DepsFor<Parameters> }]
-  : [options: BeanOptions<T, KeysOf<T, As>> & { readonly deps: DepsFor<Parameters> }];
+  ? [options?: BeanOptions<T, KeysOf<T, As>> & AnnotationsOption & { readonly deps?: DepsFor<Parameters> }]
+  : [options: BeanOptions<T, KeysOf<T, As>> & AnnotationsOption & { readonly deps: DepsFor<Parameters> }];
 
 /** The values of `Deps`, as parameters. The `infer` keeps a constructor from suggesting its own deps. */
 export type ValuesOf<Deps extends readonly unknown[]> =
@@ -92,6 +98,12 @@ export type Factory<K, Parameters extends readonly unknown[]> = (
 
 /** The instance that a factory gives. */
 export type MadeBy<F> = F extends (...args: never) => infer Result ? Awaited<Result> : never;
+
+/** The options of `load`. */
+export interface LoadOptions {
+  /** What to do with a different module of the same name: unload it first, or keep both. Left out, both stay, with a warning. */
+  readonly replace?: boolean;
+}
 
 /** A child's options. Those left out are its parent's. */
 export type ChildOptions = Omit<ContainerOptions, 'storage'>;

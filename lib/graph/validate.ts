@@ -2,11 +2,11 @@ import { infoOf } from '../beans/info.js';
 import type { Bean } from '../beans/model.js';
 import type { BeanInfo } from '../beans/types.js';
 import { around, isContainer, registryOf, type Container } from '../container/container.js';
-import { load } from '../container/loading.js';
+import { load, warningsOfLoads } from '../container/loading.js';
 import { checkModule, type Module } from '../container/module.js';
-import { Registrar } from '../container/registrar.js';
+import { Registrar, warnings } from '../container/registrar.js';
 import { Registry } from '../container/registry.js';
-import { aName, checkOptions } from '../core/checks.js';
+import { aBoolean, aName, checkOptions } from '../core/checks.js';
 import { InvalidArgumentError, type BeanbusError } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { examine } from './problems.js';
@@ -24,6 +24,8 @@ export interface Validation {
 export interface ValidateOptions {
   /** The environment in which to load a module. A container has its own. */
   readonly environment?: string;
+  /** Lists as problems the warnings that can be seen in advance. */
+  readonly strict?: boolean;
 }
 
 export interface Examination {
@@ -38,10 +40,10 @@ export function hidesDeps(bean: Bean): boolean {
 /** Runs the module's registrations in a container that makes nothing, and that gathers failures. */
 export async function rehearse<T>(
   module: Module,
-  { environment }: ValidateOptions,
+  { environment, strict }: ValidateOptions,
   read: (found: Examination) => T,
 ): Promise<T> {
-  const registry = new Registry({ name: 'validate', environment }, undefined);
+  const registry = new Registry({ name: 'validate', environment, strict }, undefined);
   const failures = (registry.family.rehearsal = []) as BeanbusError[];
   try {
     await load(new Registrar(registry, undefined), module, around);
@@ -61,7 +63,7 @@ function summarise({ wiring, findings }: Examination): Validation {
 
 /** Finds every missing bean, cycle, duplicate and scope mismatch at once. It constructs nothing. */
 export async function validate(subject: Container | Module, options: ValidateOptions = {}): Promise<Validation> {
-  checkOptions(options, { environment: aName }, 'validate');
+  checkOptions(options, { environment: aName, strict: aBoolean }, 'validate');
   if (!isContainer(subject)) {
     checkModule(subject, 'The argument of validate');
     return rehearse(subject, options, summarise);
@@ -74,5 +76,8 @@ export async function validate(subject: Container | Module, options: ValidateOpt
       'Validate the module that makes them, or leave environment out.',
     );
   }
-  return summarise(examine(registry.listed()));
+  const { problems, unchecked } = summarise(examine(registry.listed()));
+  if (!options.strict) return { problems, unchecked };
+  const ignored = registry.listed().flatMap((bean) => warnings.get(bean) ?? []);
+  return { problems: [...ignored, ...warningsOfLoads(registry), ...problems], unchecked };
 }

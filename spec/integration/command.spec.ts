@@ -27,6 +27,7 @@ const WIRING = `
     c.registerSingleton(Db, { useFactory, deps: [named(Mailer, 'smtp'), proxy(Cart), optional(Mailer)] }).registerScoped('request', Cart, { useFactory });
     c.registerObject(Mailer, 1, { qualifier: 'smtp', environments: ['production'] });
   } });
+  export const twice = defineModule({ name: 'twice', imports: ['db', 'db'].map((name) => defineModule({ name })) });
   export const odd = defineModule({ name: 'a "module" ]\\n', register(c) {
     for (const name of ${JSON.stringify(NAMES)}) c.registerSingleton(token(name), { useFactory, qualifier: name, deps: [Db] });
     c.registerObject(Cart, 1).registerObject(Cart, 2);
@@ -100,6 +101,15 @@ describe('the installed command', () => {
     const { status, stdout } = beanbus('check wiring.js --export broken');
     expect([status, stdout.split('\n')[2]]).to.eql([1, '1) No bean for Mailer with qualifier "smtp".']);
     expect(beanbus('check wiring.js --export broken --environment production').status).to.equal(0);
+  });
+
+  it('counts a warning as a problem with --strict', () => {
+    expect(beanbus('check wiring.js --export twice')).to.include({ status: 0, stderr: 'noise\n' });
+    const { status, stdout } = beanbus('check wiring.js --export twice --strict');
+    expect([status, stdout.split('\n')[2]]).to.eql([
+      1,
+      '1) A different module named "db" is loaded already, as after a hot reload.',
+    ]);
   });
 
   const misuses = {

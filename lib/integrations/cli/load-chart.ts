@@ -4,13 +4,14 @@ import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { CHART } from '../../graph/chart-key.js';
 import type { Chart } from '../../graph/chart.js';
+import type { ValidateOptions } from '../../graph/validate.js';
 import { loadFile, MissingLoader, type Exports } from '../load-file.js';
 import { BadTsconfig, tsconfigAt } from '../read-tsconfig.js';
 
 /** A mistake in how the command was called. */
 export class Misuse extends Error {}
 
-type Charted = { [CHART]: (options: { environment: string | undefined }) => Promise<Chart> };
+type Charted = { [CHART]: (options: ValidateOptions) => Promise<Chart> };
 
 function isModule(value: unknown): value is Charted {
   return typeof value === 'object' && value !== null && CHART in value;
@@ -40,10 +41,10 @@ async function exportsOf(file: string): Promise<Exports> {
   }
 }
 
-export async function loadChart(file: string, name: string, environment: string | undefined): Promise<Chart> {
+export async function loadChart(file: string, name: string, options: ValidateOptions): Promise<Chart> {
   const exported = await exportsOf(file);
   const module = exported[name];
-  if (isModule(module)) return module[CHART]({ environment });
+  if (isModule(module)) return module[CHART](options);
   const others = Object.keys(exported).filter((each) => isModule(exported[each]));
   const what = name === 'default' ? 'default export' : `export "${name}"`;
   throw new Misuse(

@@ -14,6 +14,7 @@ Usage:
 Options:
   --export <name>        The export that holds the module (default: default)
   --environment <name>   The environment to register for
+  --strict               Count warnings as problems
   -p, --project <path>   The tsconfig, or its folder (default: the one that includes the file)
   --format <format>      For graph: mermaid (default), dot or json
   -h, --help             Print this help
@@ -27,6 +28,7 @@ function readArguments() {
   const text = { type: 'string' } as const;
   const flags = {
     project: { type: 'string', short: 'p' },
+    strict: { type: 'boolean' },
     help: { type: 'boolean', short: 'h' },
     version: { type: 'boolean', short: 'v' },
   } as const;
@@ -61,7 +63,10 @@ async function run(): Promise<Outcome> {
   if (!draw || (values.format && command === 'check'))
     throw new Misuse('--format is for graph, and is mermaid, dot or json.');
   if (values.project !== undefined) useProject(values.project);
-  const chart = await loadChart(file, values.export ?? 'default', values.environment || undefined);
+  const chart = await loadChart(file, values.export ?? 'default', {
+    environment: values.environment || undefined,
+    strict: values.strict,
+  });
   if (command === 'check') return check(chart);
   if (chart.report) console.error('The graph has problems, which "beanbus check" lists.');
   return [0, draw(chart)];
