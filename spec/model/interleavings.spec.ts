@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { makeContainer, tick } from '../support/helpers.js';
 import { beanSpec, scenario, settings } from './arbitraries.js';
-import { depOf, keys, needsOf, register, World } from './world.js';
+import { depOf, keys, needsOf, register, tenants, World } from './world.js';
 
 const Asked = token('Asked');
 // One for all runs, since each new AsyncLocalStorage slows every promise of the process.
@@ -32,8 +32,10 @@ async function play({ storage, signedIn, beans, modules: moduleSpecs, operations
     );
   }
   if (storage) {
-    const handler = ({ key, ids }) =>
-      world.act('late', () => root.getAsync(keys[key]).then((it) => world.received(it, ids)));
+    const handler = ({ key, ids }) => {
+      world.checkTenant(world.users.get(ids[0]), 'a delivery');
+      return world.act('late', () => root.getAsync(keys[key]).then((it) => world.received(it, ids)));
+    };
     root.events.subscribeAsync(Asked, handler, { concurrency: 1, retry: { count: 0 } });
   }
   for (const spec of beans) world.track('register', () => world.register(root, spec));
@@ -41,10 +43,12 @@ async function play({ storage, signedIn, beans, modules: moduleSpecs, operations
   function open(parent, scope) {
     const id = places.length;
     places.push({ context: (parent.context ?? root).openContext(scope, { id }), ids: [id, ...parent.ids] });
+    world.users.set(id, places.at(-1).ids.at(-2));
     return places.at(-1);
   }
   for (let user = 0; user < signedIn; user++) world.track('open', () => open(open(places[0], 'session'), 'request'));
-  const within = ({ context }, work) => (context && storage ? context.run(work) : work());
+  const within = ({ context, ids }, work) =>
+    tenants.run(world.users.get(ids[0]), () => (context && storage ? context.run(work) : work()));
   const looker = (container, { context }) => (context && !storage ? context : container);
 
   const perform = {

@@ -1,10 +1,14 @@
 // Beans that do as their specs say, and keep the records from which the invariants are checked.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import assert from 'node:assert/strict';
 import { all, BeanbusError, inject, optional, token } from 'beanbus';
 import { tick } from '../support/helpers.js';
 import { KEYS } from './arbitraries.js';
 
 class Fault extends Error {}
+
+/** The app's own storage, of which the container knows nothing. It holds the id of the user's session. */
+export const tenants = new AsyncLocalStorage();
 
 export const keys = Array.from({ length: KEYS }, (_, i) => token(`K${i}`));
 
@@ -30,6 +34,8 @@ export class World {
   violations = [];
   clock = 0;
   meddled = 0;
+  /** The id of the session around each context. */
+  users = new Map();
 
   /** Behaves as `manner` says, and then gives the result of `finish`. */
   act(manner, finish = () => {}, onFailure = () => {}) {
@@ -91,6 +97,9 @@ export class World {
           return this.act(ending, ended, ended);
         };
       }
+      // A meddling hook acts for whoever ended its bean, in that bean's context.
+      if (scope === 'application' || (home !== undefined && this.meddled === 0))
+        this.checkTenant(this.users.get(home), `the making of K${spec.key} (${scope})`);
       this.instances.push(instance);
       meddle('making');
       return instance;
@@ -123,6 +132,11 @@ export class World {
       return factory(deps, making, home);
     };
     return register(container, scope, key, lookingUp, options);
+  }
+
+  checkTenant(user, what) {
+    if (tenants.getStore() !== user)
+      this.violations.push(new Error(`${what} ran as ${tenants.getStore()}, not ${user}`));
   }
 
   /** Checks what a look-up gave. `ids` are those of the asker's context and of those around it. */

@@ -5,7 +5,7 @@ import { babelConfig, babelPlugins, prints, program, recipe, tsconfig } from './
 const test = `
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Container, token } from 'beanbus';
+import { Container, proxy, token } from 'beanbus';
 import { requestContext } from 'beanbus/http';
 import { useBean } from 'beanbus/react';
 import { moduleRoutes } from 'beanbus/react-router';
@@ -14,6 +14,21 @@ import { workerPool } from 'beanbus/workers';
 import { main } from './program';
 
 test('the program', async () => writeFileSync('printed.json', JSON.stringify(await main())));
+
+test('spies on a bean behind an interceptor and a proxy', () => {
+  class Mailer { send(to: string) { return 'sent to ' + to; } }
+  const Held = token<{ mailer: Mailer }>('Held');
+  const container = new Container();
+  container.registerSession(Mailer, { interceptors: [{ aroundInvoke: (call) => call.proceed() + '!' }] });
+  container.registerSingleton(Held, { useFactory: (mailer) => ({ mailer }), deps: [proxy(Mailer)] });
+  for (const mailer of [container.get(Mailer), container.get(Held).mailer]) {
+    const spy = jest.spyOn(mailer, 'send');
+    expect(mailer.send('ann')).toBe('sent to ann!');
+    expect(mailer.send).toHaveBeenCalledTimes(1);
+    spy.mockRestore();
+    expect([mailer.send('bo'), jest.isMockFunction(mailer.send)]).toEqual(['sent to bo!', false]);
+  }
+});
 
 test('the other entry points', async () => {
   for (const each of [requestContext, useBean, moduleRoutes, ...Object.values(redis)]) expect(typeof each).toBe('function');
@@ -91,7 +106,7 @@ for (const version of [29, 30]) {
           'handler.js': `module.exports = (job) => { throw new Error('Handled ' + job); };`,
         });
         const report = JSON.parse(app.run(tools.bin('jest'), '--json'));
-        expect(report).to.include({ success: true, numPassedTests: 2 });
+        expect(report).to.include({ success: true, numPassedTests: 3 });
         expect(JSON.parse(app.read('printed.json'))).to.eql(
           prints(compiler.startsWith('legacy') ? 'legacy' : 'standard'),
         );
