@@ -1,4 +1,5 @@
 import type { Container, Context } from '../../index.js';
+import { hostOf } from '../host.js';
 
 /** The sessions that the middleware has opened, kept to a number by ending those that have been idle longest. */
 export class Sessions {
@@ -50,7 +51,8 @@ export class Sessions {
     while (this.#idle.size > 0 && this.#idle.size + this.#busy.size > this.#limit) {
       const [id, session] = this.#idle.entries().next().value!;
       this.#idle.delete(id);
-      void session.invalidate();
+      // The running request is another user's, and the session's hooks must not run as them.
+      void hostOf(this.#container).detached(() => session.invalidate());
     }
   }
 }
