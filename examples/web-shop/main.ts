@@ -18,7 +18,7 @@ function sessionId(request: Request): string | undefined {
   return container.findContext('session', token) ? token : undefined;
 }
 
-const app = express().use(requestContext(container, { sessionId }));
+const app = express().use(requestContext(container, { sessionId, waitForHandler: 30_000 }));
 
 app.post('/sign-in/:name', (request, response) => {
   const token = randomUUID();

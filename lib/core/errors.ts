@@ -1,5 +1,10 @@
 /** The stable identifier of each kind of warning, and of the error that `strict` makes of it. */
-export type WarningCode = 'ANNOTATIONS_IGNORED' | 'ENDED_UNDER_HANDLER' | 'KEY_PREFIX_IGNORED' | 'MODULE_LOADED_TWICE';
+export type WarningCode =
+  | 'ANNOTATIONS_IGNORED'
+  | 'ENDED_UNDER_HANDLER'
+  | 'KEY_PREFIX_IGNORED'
+  | 'MODULE_LOADED_TWICE'
+  | 'REQUEST_CONTEXTS_DIFFER';
 
 /** The stable identifier of each kind of error. */
 export type ErrorCode =

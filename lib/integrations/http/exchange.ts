@@ -1,50 +1,130 @@
-// Ties a context to one request and its response.
 import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Alarm } from '../../core/alarm.js';
+import { isAnswered, isGone, whenGone, type RawRequest, type RawResponse } from './connection.js';
 
-/** Listeners run in the context of whatever emits, which is the socket's. So body parsers would lose the request's. */
-function emitWithin(scope: AsyncResource, emitter: EventEmitter, afterClose?: () => void): void {
-  const emit = emitter.emit.bind(emitter);
-  emitter.emit = (event, ...args: unknown[]) => {
+/** Something that lasts as long as an exchange. */
+export interface Participant {
+  /** Milliseconds for which it outlasts a client that has left, unless the handler answers sooner. */
+  readonly waitForHandler: number | undefined;
+  end(): void;
+  /** The handler has answered, after the client left and this was ended. */
+  answeredLate(): void;
+}
+
+type Method = (...args: unknown[]) => unknown;
+
+const exchanges = new WeakMap<RawResponse, Exchange>();
+const FAREWELLS = new Set<unknown>(['close', 'aborted', 'error']);
+
+/** One request and its response. Runs their callbacks in the request's context, and ends each participant once. */
+export class Exchange {
+  readonly #response: RawResponse;
+  /** Each live participant, with the asynchronous context that it began in and its wait for the handler. */
+  readonly #participants = new Map<Participant, { readonly scope: AsyncResource; alarm?: Alarm }>();
+  /** Those that were ended before the handler had answered. */
+  readonly #cutShort: Participant[] = [];
+  #scope = new AsyncResource('beanbus.request');
+  #unwatch: (() => void) | undefined;
+  #answered: boolean;
+  #closed: boolean;
+  #inFarewell = false;
+
+  /** The exchange of the two. From now on, its callbacks run in the caller's context. */
+  static of(request: RawRequest, response: RawResponse): Exchange {
+    let exchange = exchanges.get(response);
+    if (exchange) exchange.#scope = new AsyncResource('beanbus.request');
+    else exchanges.set(response, (exchange = new Exchange(request, response)));
+    return exchange;
+  }
+
+  private constructor(request: RawRequest, response: RawResponse) {
+    this.#response = response;
+    this.#answered = isAnswered(request, response);
+    this.#closed = isGone(request, response);
+    if (!this.#closed) this.#unwatch = whenGone(request, response, () => this.#close());
+    this.#carryListeners(request);
+    this.#carryListeners(response);
+    this.#watchEnd(response as unknown as { end: Method });
+    if (!response.socket) this.#carryWrites(response as unknown as { write: Method });
+  }
+
+  /** Runs `next`, and keeps the participant, which may be here already, until the exchange is over. */
+  serve(participant: Participant, next: () => void): void {
+    if (!this.#participants.has(participant)) this.#participants.set(participant, { scope: this.#scope });
     try {
-      return scope.runInAsyncScope(emit, undefined, event, ...args);
+      next();
     } finally {
-      if (event === 'close') afterClose?.();
+      if (this.#closed) this.#release();
     }
-  };
+  }
+
+  /** Listeners run in the context of whatever emits: the socket's, or that of another request on it. */
+  #carryListeners(emitter: EventEmitter): void {
+    const emit = emitter.emit.bind(emitter);
+    emitter.emit = (event, ...args: unknown[]) => {
+      const outer = this.#inFarewell;
+      this.#inFarewell ||= FAREWELLS.has(event);
+      try {
+        return this.#scope.runInAsyncScope(emit, undefined, event, ...args);
+      } finally {
+        this.#inFarewell = outer;
+        if (event === 'close' && emitter === this.#response) this.#close();
+      }
+    };
+  }
+
+  /** A pipelined response is written out by the one before it, whose context its callbacks would get. */
+  #carryWrites(response: { write: Method }): void {
+    const { write } = response;
+    response.write = (...args) => write.apply(response, args.map(bindIfCallback));
+  }
+
+  #watchEnd(response: { end: Method }): void {
+    const { end } = response;
+    response.end = (...args) => {
+      this.#answer();
+      return end.apply(response, args);
+    };
+  }
+
+  #answer(): void {
+    if (this.#answered) return;
+    this.#answered = true;
+    if (!this.#closed) return;
+    // As when the client stays, the code that follows `end()` still has its beans.
+    setImmediate(() => this.#release());
+    const cutShort = this.#cutShort.splice(0);
+    // A listener that ends the response because the client has left is only tidying up.
+    if (!this.#inFarewell) for (const participant of cutShort) participant.answeredLate();
+  }
+
+  #close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#unwatch?.();
+    this.#release();
+  }
+
+  /** Ends the participants, latest first, except those that wait for the handler. */
+  #release(): void {
+    for (const [participant, stay] of [...this.#participants].reverse()) {
+      const wait = this.#answered ? 0 : participant.waitForHandler;
+      if (wait) stay.alarm ??= stay.scope.runInAsyncScope(() => new Alarm(wait, () => this.#end(participant), false));
+      else this.#end(participant);
+    }
+  }
+
+  #end(participant: Participant): void {
+    const stay = this.#participants.get(participant);
+    if (!stay) return;
+    this.#participants.delete(participant);
+    stay.alarm?.stop();
+    if (!this.#answered) this.#cutShort.push(participant);
+    stay.scope.runInAsyncScope(() => participant.end());
+  }
 }
 
-/** For each socket, the ends of its pipelined requests. Node never closes a response that has not had its turn. */
-const queued = new WeakMap<EventEmitter, Set<() => void>>();
-
-function queueOf(socket: EventEmitter): Set<() => void> {
-  let ends = queued.get(socket);
-  if (!ends) {
-    queued.set(socket, (ends = new Set()));
-    socket.once('close', () => queued.get(socket)!.forEach((end) => end()));
-  }
-  return ends;
-}
-
-/** Runs `next`, and every listener of the two, in the current context. Calls `end` once, when the exchange is over. */
-export function follow(request: IncomingMessage, response: ServerResponse, next: () => void, end: () => void): void {
-  const gone = response.closed || request.socket.destroyed;
-  const queue = gone || response.socket ? undefined : queueOf(request.socket);
-  let ended = false;
-  const endOnce = (): void => {
-    if (ended) return;
-    ended = true;
-    queue?.delete(endOnce);
-    end();
-  };
-  queue?.add(endOnce);
-  const scope = new AsyncResource('beanbus.request');
-  emitWithin(scope, request);
-  emitWithin(scope, response, endOnce);
-  try {
-    next();
-  } finally {
-    if (gone) endOnce();
-  }
+function bindIfCallback(argument: unknown): unknown {
+  return typeof argument === 'function' ? AsyncResource.bind(argument as Method) : argument;
 }

@@ -1,8 +1,15 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { aCount, aDuration, aFunction, check, checkOptions, having, type Rule, type Rules } from '../../core/checks.js';
-import type { Container, Context } from '../../index.js';
-import { follow } from './exchange.js';
+import { isThenable } from '../../core/promises.js';
+import { StrictError } from '../../core/warnings.js';
+import type { Container } from '../../index.js';
+import { hostOf } from '../host.js';
+import type { RawRequest, RawResponse } from './connection.js';
+import { Exchange } from './exchange.js';
 import { Sessions } from './sessions.js';
+import { Visit, type Mount } from './visit.js';
 
 /** Names a session. `undefined`, `null` and `''` mean that there is none. */
 type SessionId = string | number | bigint | null | undefined;
@@ -10,24 +17,33 @@ type SessionId = string | number | bigint | null | undefined;
 /** The options of `requestContext`. `Request` is the framework's type of request. */
 export interface RequestContextOptions<Request = IncomingMessage> {
   /** The session of a request, from the application's own authentication. */
-  readonly sessionId?: (request: Request) => SessionId | Promise<SessionId>;
+  readonly sessionId?: (request: Request) => SessionId | PromiseLike<SessionId>;
   /** Milliseconds without use after which a session ends. The default is 30 minutes. */
   readonly idleTimeout?: number;
   /** Past this many sessions, the one idle longest ends. The default is 100,000. */
   readonly maxSessions?: number;
+  /** Milliseconds for which a context outlasts a client that has left, unless the handler ends the response sooner. */
+  readonly waitForHandler?: number;
 }
 
 /** Node's own object, or Fastify's wrapper for it. */
 type Wrapped<Raw> = Raw | { readonly raw: Raw };
 
-/** Middleware for `node:http` and Express, and an `onRequest` hook for Fastify. */
+type AnyRequest = Wrapped<IncomingMessage | Http2ServerRequest>;
+
+/** Middleware for `node:http`, `node:http2` and Express, and an `onRequest` hook for Fastify. */
 export type Middleware<Request> = (
   request: Request,
-  response: Wrapped<ServerResponse>,
+  response: Wrapped<ServerResponse | Http2ServerResponse>,
   next: (error?: Error) => void,
 ) => void;
 
-const rules: Rules = { sessionId: aFunction, idleTimeout: aDuration, maxSessions: aCount(1) };
+const rules: Rules = {
+  sessionId: aFunction,
+  idleTimeout: aDuration,
+  maxSessions: aCount(1),
+  waitForHandler: aDuration,
+};
 const aSessionId: Rule = [
   'a string or a number, or undefined for none',
   (id) => ['string', 'number', 'bigint'].includes(typeof id) && !Number.isNaN(id),
@@ -37,37 +53,79 @@ function unwrap<Raw extends object>(wrapped: Wrapped<Raw>): Raw {
   return 'emit' in wrapped ? (wrapped as Raw) : (wrapped as { raw: Raw }).raw;
 }
 
-/** Runs each request in a `'request'` context, inside the session that `sessionId` names. */
-export function requestContext<Request extends Wrapped<IncomingMessage> = IncomingMessage>(
+/** Runs each request in a `'request'` context. A request that already has one keeps it. */
+export function requestContext(
   container: Container,
-  options: RequestContextOptions<Request> = {},
-): Middleware<Request> {
+  options?: RequestContextOptions<never> & { readonly sessionId?: never },
+): Middleware<AnyRequest>;
+/** Runs each request in a `'request'` context, inside the session that `sessionId` names. */
+export function requestContext<Request extends AnyRequest = IncomingMessage>(
+  container: Container,
+  options?: RequestContextOptions<Request>,
+): Middleware<Request>;
+export function requestContext(
+  container: Container,
+  options: RequestContextOptions<AnyRequest> = {},
+): Middleware<AnyRequest> {
   check(container, having('openContext'), 'The container of requestContext');
   checkOptions(options, rules, 'requestContext');
-  const { sessionId, idleTimeout = 30 * 60_000, maxSessions = 100_000 } = options;
+  const { sessionId, idleTimeout = 30 * 60_000, maxSessions = 100_000, waitForHandler } = options;
+  const mount: Mount = { container, idleTimeout, maxSessions, waitForHandler };
   const sessions = new Sessions(container, idleTimeout, maxSessions);
   // A container without storage is refused now, rather than at the first request.
   const trial = container.openContext('request');
   void trial.run(() => trial.destroy());
+  const [otherSession, otherLimits] = [{}, {}];
 
-  function open(id: SessionId): Context {
-    if (id === undefined || id === null || id === '') return container.openContext('request');
-    check(id, aSessionId, 'The result of sessionId');
-    return sessions.openRequest(id);
+  function warn(cause: object, what: string, fix: string): void {
+    hostOf(container).warn(new StrictError('REQUEST_CONTEXTS_DIFFER', what, fix), cause);
+  }
+
+  function join(first: Visit): Visit {
+    const differs = (name: 'idleTimeout' | 'maxSessions'): boolean =>
+      options[name] !== undefined && options[name] !== first.mount[name];
+    if (first.sessionId !== undefined && (differs('idleTimeout') || differs('maxSessions'))) {
+      warn(
+        otherLimits,
+        'A second requestContext joined the session of the first, so its own idleTimeout and maxSessions do not apply.',
+        'Give them to the first requestContext only.',
+      );
+    }
+    first.waitAtLeast(waitForHandler);
+    return first;
+  }
+
+  function visitOf(response: RawResponse, given: SessionId): Visit {
+    const id = given === null || given === '' ? undefined : given;
+    if (id !== undefined) check(id, aSessionId, 'The result of sessionId');
+    const first = Visit.find(response, container);
+    if (first) {
+      if (!sessionId || id === first.sessionId) return join(first);
+      // Joining would serve the request as a user whom this mount's authentication did not name.
+      warn(
+        otherSession,
+        'A second requestContext disagrees with the first about the session of a request, so it opened another context, without the beans of the first.',
+        'Give sessionId to the first requestContext only, or mount each on routes of its own.',
+      );
+    }
+    const context = id === undefined ? container.openContext('request') : sessions.openRequest(id);
+    const visit = new Visit(response, mount, context, id);
+    if (first) visit.waitAtLeast(first.waitForHandler);
+    return visit;
   }
 
   return (request, response, next) => {
     // The frameworks take a falsy error for success.
     const fail = (error: unknown): void => next((error || new Error('sessionId failed.', { cause: error })) as Error);
     const serve = (id: SessionId): void => {
-      let context: Context;
+      const raw = unwrap<RawResponse>(response);
+      let visit: Visit;
       try {
-        context = open(id);
+        visit = visitOf(raw, id);
       } catch (error) {
         return fail(error);
       }
-      const end = (): void => void context.destroy().catch((error) => container.report(error));
-      context.run(() => follow(unwrap<IncomingMessage>(request), unwrap(response), next, end));
+      visit.resume(() => Exchange.of(unwrap<RawRequest>(request), raw).serve(visit, next));
     };
     let id;
     try {
@@ -75,7 +133,10 @@ export function requestContext<Request extends Wrapped<IncomingMessage> = Incomi
     } catch (error) {
       return fail(error);
     }
-    if (id instanceof Promise) id.then(serve, fail).catch((error) => container.report(error));
-    else serve(id);
+    if (!isThenable(id)) return serve(id);
+    // Bluebird and zone.js call back in batches, in the context of whichever request began the batch.
+    Promise.resolve(id)
+      .then(AsyncResource.bind(serve), AsyncResource.bind(fail))
+      .catch(AsyncResource.bind((error: unknown) => container.report(error)));
   };
 }
