@@ -8,6 +8,7 @@ import { discard, Teardown } from '../beans/teardown.js';
 import { lookFrom } from '../beans/viewpoint.js';
 import { addTargets, waitFor } from '../beans/waiting.js';
 import type { Need } from '../core/dependencies.js';
+import { CLOSING, type Store } from '../scopes/store.js';
 import type { Registry } from './registry.js';
 
 /** Calls `listener` in a microtask after a look-up may have come to give something else. Gives the way to stop. */
@@ -15,6 +16,39 @@ export function watch({ family }: Registry, listener: () => void): () => void {
   const watchers = (family.watchers ??= new Set());
   watchers.add(listener);
   return () => void watchers.delete(listener);
+}
+
+/** A context, which a binding only compares and hands back. */
+export type LeaseContext = Home;
+
+/** The context that the container's storage carries here. */
+export function currentContext({ ambient }: Registry): LeaseContext | undefined {
+  return ambient.carries ? ambient.current() : undefined;
+}
+
+/** Runs `work` in that context, or in none. A container without storage stays in its default session. */
+export function inContext<T>({ ambient }: Registry, context: LeaseContext | undefined, work: () => T): T {
+  return ambient.carries ? ambient.run(context, work) : work();
+}
+
+const endListeners = new WeakMap<LeaseContext, (() => void)[]>();
+
+/** Calls `listener` as the context begins to end. False if it is too late for that. */
+export function onContextEnd(context: LeaseContext, listener: () => void): boolean {
+  const store = context as Store;
+  if (store.ended || store.phase >= CLOSING) return false;
+  if (!endListeners.has(store)) {
+    const { onEnd } = store;
+    const listeners: (() => void)[] = [];
+    endListeners.set(store, listeners);
+    store.onEnd = () => {
+      endListeners.delete(store);
+      listeners.forEach((each) => each());
+      return onEnd?.();
+    };
+  }
+  endListeners.get(store)!.push(listener);
+  return true;
 }
 
 /** Whether `disposeScope` forbids a new instance for now. */
@@ -34,12 +68,12 @@ export class Lease {
   #marks: unknown[] | undefined;
   #over = false;
 
-  constructor(registry: Registry, need: Need, args: readonly unknown[] | undefined) {
+  constructor(registry: Registry, need: Need, args: readonly unknown[] | undefined, handleContext?: LeaseContext) {
     this.#registry = registry;
     // A lease follows the current instance anyway, which is all that a proxy would add.
     this.#need = { ...need, via: undefined, optional: need.optional || need.optionalHandle };
     const from = { site: registry, home: undefined, holder: undefined };
-    if (need.via === 'instance') this.outcome = { value: new InstanceHandle(from, need) };
+    if (need.via === 'instance') this.outcome = { value: new InstanceHandle({ ...from, home: handleContext }, need) };
     else this.#attempt(() => lookFrom(from, (context) => this.#start(context, args)));
   }
 
@@ -48,6 +82,11 @@ export class Lease {
     if (this.#over || !this.#marks) return !this.#over;
     const marks = this.#readMarks();
     return marks.length === this.#marks.length && marks.every((mark, i) => Object.is(mark, this.#marks![i]));
+  }
+
+  /** Whether `release` has anything to end. */
+  get hasDependents(): boolean {
+    return this.#cells.some(({ bean }) => bean.keeping === 'dependent');
   }
 
   /** Ends the dependents that it made. */

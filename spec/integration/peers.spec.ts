@@ -57,7 +57,9 @@ describe('other versions of the optional peers', () => {
     expect(project(name).run(nodeOf(name), ...mocha, ...options, ...files)).to.match(/\d+ passing/);
   }
 
-  const hooks = ['beans', 'bus', 'double-render', 'modules', 'streaming'].map((name) => `spec/react/${name}.spec.tsx`);
+  const hooks = ['beans', 'bus', 'double-render', 'modules', 'streaming', 'users'].map(
+    (name) => `spec/react/${name}.spec.tsx`,
+  );
   const suites = [
     ['React 18.2 and Router 6', 'oldest', hooks],
     ['React 19.1 and Router 7.0', 'middle', hooks],

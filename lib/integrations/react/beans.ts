@@ -12,14 +12,14 @@ import {
 } from '../../index.js';
 import { claimFor, type Claim } from './claims.js';
 import { useHold } from './held.js';
-import { useContainerFor, watchContainer } from './provider.js';
+import { useProvided, watchContainer } from './provider.js';
 import { hasActivity } from './version.js';
 
 function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unknown {
-  const container = useContainerFor(name);
+  const { container, page } = useProvided(name);
   const need = readDep(dep, () => `The argument of ${name}`);
   const [hook] = React.useState<{ committed?: Claim; rendered?: Claim }>({});
-  const request = { container, need, args };
+  const request = { container, need, args, page: page?.committed ? undefined : page };
   const claim = [hook.committed, hook.rendered].find((each) => each?.suits(request, hook)) ?? claimFor(request, hook);
   hook.rendered = claim;
   claim.touch();

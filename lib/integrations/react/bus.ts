@@ -3,7 +3,7 @@ import { Subscription } from 'rxjs';
 import { eventRules } from '../../bus/events.js';
 import { aFunction, check, checkOptions, qualifierOf } from '../../core/checks.js';
 import type { EventOptions, Key, QualifierOptions, ValueOf } from '../../index.js';
-import { useContainerFor } from './provider.js';
+import { useProvided } from './provider.js';
 
 /** Subscribes while the component is mounted. A new `handler`, `filter` or `onError` does not resubscribe. */
 export function useEvent<K extends Key>(
@@ -11,7 +11,7 @@ export function useEvent<K extends Key>(
   handler: (event: ValueOf<K>) => unknown,
   options: EventOptions<ValueOf<K>> = {},
 ): void {
-  const { events } = useContainerFor('useEvent');
+  const { events } = useProvided('useEvent').container;
   check(handler, aFunction, 'The handler of useEvent');
   checkOptions(options, eventRules, 'useEvent');
   const latest = React.useRef({ handler, options });
@@ -35,7 +35,7 @@ export function useEvent<K extends Key>(
 
 /** The stream's latest value, or `undefined`. Every component of one commit sees the same. */
 export function useStream<K extends Key>(key: K, options?: QualifierOptions): ValueOf<K> | undefined {
-  const { streams } = useContainerFor('useStream');
+  const { streams } = useProvided('useStream').container;
   const qualifier = qualifierOf(options, 'useStream');
   const subscribe = React.useCallback(
     (notify: () => void) => {

@@ -1,12 +1,13 @@
 // A render may be thrown away without notice, so what it looks up stays in a pool until a commit takes it.
 import { registryOf } from '../../container/container.js';
-import { Lease } from '../../container/lease.js';
+import { currentContext, inContext, Lease, onContextEnd } from '../../container/lease.js';
 import { Alarm } from '../../core/alarm.js';
 import type { Need } from '../../core/dependencies.js';
 import { combine } from '../../core/errors.js';
 import { label } from '../../core/keys.js';
 import { LimitExceededError, Shutdown, type Container } from '../../index.js';
 import { Held } from './held.js';
+import { isServer, type Page } from './page.js';
 import { isSame } from './same.js';
 import { stopsAtFirstSuspension } from './version.js';
 
@@ -19,6 +20,8 @@ export interface Request {
   readonly container: Container;
   readonly need: Need;
   readonly args: readonly unknown[] | undefined;
+  /** Set on a server, and until a hydration first commits. */
+  readonly page: Page | undefined;
 }
 
 /** One component's look-up. */
@@ -33,7 +36,10 @@ export class Claim extends Held {
     readonly pool: Pool,
   ) {
     super();
-    this.lease = new Lease(registryOf(request.container), request.need, request.args);
+    const { container, need, args, page } = request;
+    const registry = registryOf(container);
+    const lookUp = (): Lease => new Lease(registry, need, args, isServer() ? page?.context : undefined);
+    this.lease = page ? inContext(registry, page.context, lookUp) : lookUp();
   }
 
   suits({ container, need, args }: Request, hook: object): boolean {
@@ -47,9 +53,9 @@ export class Claim extends Held {
     );
   }
 
-  /** Counts its time afresh. A server commits nothing, so there it lasts until the container closes. */
+  /** Counts its time afresh. */
   touch(): void {
-    if (this.owner || !this.lease.outcome || !this.pool.all.has(this) || typeof window === 'undefined') return;
+    if (this.owner || !this.lease.outcome || !this.pool.all.has(this) || !this.pool.expires) return;
     this.#expiry?.stop();
     // Its render may only be waiting for another bean.
     this.#expiry = new Alarm(ABANDONED_AFTER, () => (this.pool.pending > 0 ? this.touch() : this.end()), false);
@@ -57,7 +63,7 @@ export class Claim extends Held {
 
   release(): Promise<void> {
     this.begin();
-    this.pool.all.delete(this);
+    this.pool.remove(this);
     return this.lease.release();
   }
 
@@ -82,10 +88,24 @@ class Pool {
   readonly free = new Set<Claim>();
   readonly taken = new Set<Claim>();
   pending = 0;
+  /** A server commits nothing, so there the age of a claim does not show that it is abandoned. */
+  expires = !isServer();
   #throws = 0;
   #fruitless = 0;
   /** The last claim that suspended a render, unless a render has come back for one since. */
   #awaited: Claim | undefined;
+
+  constructor(
+    /** The container's pools that its end must reach. */
+    private readonly open: Set<Pool>,
+    /** The one render on a server that it serves, if so. */
+    private readonly page: Page | undefined,
+  ) {}
+
+  remove(claim: Claim): void {
+    this.all.delete(claim);
+    if (this.all.size === 0) this.open.delete(this);
+  }
 
   take(request: Request, hook: object): Claim {
     const found = [...this.free].find((each) => each.suits(request, hook));
@@ -113,15 +133,11 @@ class Pool {
     });
   }
 
-  async releaseAll(): Promise<void> {
-    const outcomes = await Promise.allSettled([...this.all].reverse().map((claim) => claim.release()));
-    const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as unknown] : []));
-    if (errors.length > 0) throw combine(errors, 'while ending the beans of components');
-  }
-
   #add(request: Request): Claim {
     const claim = new Claim(request, this);
     this.all.add(claim);
+    // A page with nothing to end is left to the garbage collector.
+    if (!this.page || claim.lease.hasDependents) this.#keep();
     if (!claim.lease.settled) return claim;
     this.pending++;
     void claim.lease.settled.then(() => {
@@ -138,35 +154,69 @@ class Pool {
     return (this.#awaited = claim);
   }
 
+  #keep(): void {
+    if (this.open.has(this)) return;
+    this.open.add(this);
+    const context = this.page?.context;
+    // A render that outlives its context has only the clock left to end what it makes.
+    if (context) this.expires = !onContextEnd(context, () => this.#endAll());
+  }
+
+  #endAll(): void {
+    for (const claim of [...this.all].reverse()) claim.end();
+  }
+
   #handBack(claim: Claim): void {
     if (this.taken.delete(claim)) this.free.add(claim);
   }
 }
 
-const pools = new WeakMap<Container, Pool>();
+/** A container's pools. A claim holds one user's beans and failures, so no pool serves two pages or two contexts. */
+class Pools {
+  readonly open = new Set<Pool>();
+  readonly #byUser = new WeakMap<object, Pool>();
 
-function poolOf(container: Container): Pool {
-  let pool = pools.get(container);
-  if (!pool) {
-    const made = (pool = new Pool());
+  for({ container, page }: Request): Pool {
+    // A browser may start a hydration again, as another page, and must then find its claims.
+    const served = isServer() ? page : undefined;
+    const user = served ?? (page ? page.context : currentContext(registryOf(container))) ?? this;
+    let pool = this.#byUser.get(user);
+    if (!pool) this.#byUser.set(user, (pool = new Pool(this.open, served)));
+    return pool;
+  }
+
+  async releaseAll(): Promise<void> {
+    const claims = [...this.open].flatMap((pool) => [...pool.all]);
+    const outcomes = await Promise.allSettled(claims.reverse().map((claim) => claim.release()));
+    const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as unknown] : []));
+    if (errors.length > 0) throw combine(errors, 'while ending the beans of components');
+  }
+}
+
+const poolsByContainer = new WeakMap<Container, Pools>();
+
+function poolsOf(container: Container): Pools {
+  let pools = poolsByContainer.get(container);
+  if (!pools) {
+    const made = (pools = new Pools());
     // The components' dependents end before the beans that they use. A reset ends the subscription instead.
     container.events
       .subscribe(Shutdown, () => made.releaseAll())
       .add(() => {
-        pools.delete(container);
+        poolsByContainer.delete(container);
         made.releaseAll().catch((error) => container.report(error));
       });
-    pools.set(container, pool);
+    poolsByContainer.set(container, pools);
   }
-  return pool;
+  return pools;
 }
 
 export function claimFor(request: Request, hook: object): Claim {
-  return poolOf(request.container).take(request, hook);
+  return poolsOf(request.container).for(request).take(request, hook);
 }
 
 /** Whether a render that is not committed yet holds a bean that has ended since. */
 export function hasStaleRender(container: Container): boolean {
-  const { free = [], taken = [] } = pools.get(container) ?? {};
-  return [...free, ...taken].some(({ lease }) => lease.outcome && !lease.isCurrent);
+  const claims = [...(poolsByContainer.get(container)?.open ?? [])].flatMap(({ free, taken }) => [...free, ...taken]);
+  return claims.some(({ lease }) => lease.outcome && !lease.isCurrent);
 }

@@ -4,7 +4,7 @@ import { registryOf } from '../../container/container.js';
 import { ignore } from '../../core/promises.js';
 import { Shutdown, type Container, type Module } from '../../index.js';
 import { Held, useHold } from './held.js';
-import { BeanProvider, useContainerFor } from './provider.js';
+import { BeanProvider, useProvided } from './provider.js';
 
 /** A module, or a function that imports one, such as `() => import('./cart.js')`. */
 export type ModuleSource = Module | (() => Promise<Module | { readonly default: Module }>);
@@ -76,7 +76,7 @@ class Scope extends Held {
 
 /** Loads a module into a child container, for as long as it is mounted. */
 export function ModuleScope({ module, loading, error, children }: ModuleScopeProps): ReactNode {
-  const parent = useContainerFor('ModuleScope');
+  const parent = useProvided('ModuleScope').container;
   const [attempt, retry] = React.useReducer((count: number) => count + 1, 0);
   const scope = React.useMemo(() => new Scope(parent, module), [parent, module, attempt]);
   useHold(scope);

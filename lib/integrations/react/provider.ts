@@ -5,9 +5,15 @@ import { watch } from '../../container/lease.js';
 import { check, having } from '../../core/checks.js';
 import { InvalidArgumentError, type Container } from '../../index.js';
 import { hasStaleRender } from './claims.js';
+import { usePage, type Page } from './page.js';
 import { checkReactVersion } from './version.js';
 
-const ContainerContext = React.createContext<Container | undefined>(undefined);
+interface Provided {
+  readonly container: Container;
+  readonly page: Page | undefined;
+}
+
+const ProvidedContext = React.createContext<Provided | undefined>(undefined);
 
 /** A closing container has nothing newer to give, so its changes are not told. */
 export function watchContainer(container: Container, listener: () => unknown): () => void {
@@ -28,12 +34,14 @@ export function BeanProvider({ container, children }: BeanProviderProps): ReactE
   // React holds back the commit that reveals suspended content. An update makes it render that content again.
   const [, renderAgain] = React.useReducer((count: number) => count + 1, 0);
   React.useEffect(() => watchContainer(container, () => hasStaleRender(container) && renderAgain()), [container]);
-  return React.createElement(ContainerContext.Provider, { value: container }, children);
+  const page = usePage(container, React.useContext(ProvidedContext)?.page);
+  const value = React.useMemo(() => ({ container, page }), [container, page]);
+  return React.createElement(ProvidedContext.Provider, { value }, children);
 }
 
-export function useContainerFor(user: string): Container {
-  const container = React.useContext(ContainerContext);
-  if (container) return container;
+export function useProvided(user: string): Provided {
+  const provided = React.useContext(ProvidedContext);
+  if (provided) return provided;
   throw new InvalidArgumentError(
     `${user} found no container above this component.`,
     'Wrap the app in <BeanProvider container={...}>.',
@@ -42,5 +50,5 @@ export function useContainerFor(user: string): Container {
 
 /** The container of the nearest `ModuleScope` or `BeanProvider`. */
 export function useContainer(): Container {
-  return useContainerFor('useContainer');
+  return useProvided('useContainer').container;
 }

@@ -1,0 +1,43 @@
+import * as React from 'react';
+import { registryOf } from '../../container/container.js';
+import { currentContext, type LeaseContext } from '../../container/lease.js';
+import type { Container } from '../../index.js';
+
+export function isServer(): boolean {
+  return typeof window === 'undefined';
+}
+
+/** One render on a server, or the hydration of one, as it stood when its outermost `BeanProvider` was reached. */
+export class Page {
+  /** Set once a browser has taken it over. A server commits nothing. */
+  committed = false;
+  /** React resumes a render wherever a thenable calls it back, which may be in another user's context. */
+  readonly context: LeaseContext | undefined;
+
+  constructor(private readonly container: Container) {
+    this.context = currentContext(registryOf(container));
+  }
+
+  /** Whether the container has the same contexts and streams as the page's. */
+  covers(container: Container): boolean {
+    return registryOf(container).family === registryOf(this.container).family;
+  }
+}
+
+const subscribeToNothing = () => (): void => {};
+const nothing = (): undefined => undefined;
+
+/** The page that a provider is part of. There is none if a browser renders it from scratch. */
+export function usePage(container: Container, outer: Page | undefined): Page | undefined {
+  let isPage = false;
+  // React asks for the server's snapshot only on a server and while hydrating. Equal snapshots spare a second render.
+  React.useSyncExternalStore(subscribeToNothing, nothing, () => void (isPage = true));
+  const page = React.useMemo(
+    () => (outer?.covers(container) ? outer : isPage ? new Page(container) : undefined),
+    [container, outer],
+  );
+  React.useInsertionEffect(() => {
+    if (page) page.committed = true;
+  }, [page]);
+  return page;
+}
