@@ -27,6 +27,13 @@ export class StreamHub {
     return this.#streams.get(key)?.get(qualifier);
   }
 
+  /** A copy of every stream's latest value, by key and qualifier. */
+  latestValues(): Map<Key, Map<unknown, unknown>> {
+    const valuesOf = (streams: Map<unknown, Stream>): Map<unknown, unknown> =>
+      new Map([...streams].map(([qualifier, { latest }]) => [qualifier, latest]));
+    return new Map([...this.#streams].map(([key, streams]) => [key, valuesOf(streams)]));
+  }
+
   open(key: Key, qualifier: unknown): Stream {
     return this.find(key, qualifier) ?? this.#add(key, qualifier);
   }

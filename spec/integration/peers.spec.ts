@@ -57,7 +57,7 @@ describe('other versions of the optional peers', () => {
     expect(project(name).run(nodeOf(name), ...mocha, ...options, ...files)).to.match(/\d+ passing/);
   }
 
-  const hooks = ['beans', 'bus', 'double-render', 'modules', 'streaming', 'users'].map(
+  const hooks = ['beans', 'bus', 'double-render', 'modules', 'streaming', 'users', 'hydration'].map(
     (name) => `spec/react/${name}.spec.tsx`,
   );
   const suites = [

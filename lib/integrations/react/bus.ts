@@ -35,7 +35,8 @@ export function useEvent<K extends Key>(
 
 /** The stream's latest value, or `undefined`. Every component of one commit sees the same. */
 export function useStream<K extends Key>(key: K, options?: QualifierOptions): ValueOf<K> | undefined {
-  const { streams } = useProvided('useStream').container;
+  const { container, page } = useProvided('useStream');
+  const { streams } = container;
   const qualifier = qualifierOf(options, 'useStream');
   const subscribe = React.useCallback(
     (notify: () => void) => {
@@ -53,5 +54,7 @@ export function useStream<K extends Key>(key: K, options?: QualifierOptions): Va
     [streams, key, qualifier],
   );
   const read = (): ValueOf<K> | undefined => streams.getValue(key, { qualifier });
-  return React.useSyncExternalStore(subscribe, read, read);
+  const readAsSent = (): ValueOf<K> | undefined =>
+    page?.streamValues ? (page.streamValues.get(key)?.get(qualifier) as ValueOf<K> | undefined) : read();
+  return React.useSyncExternalStore(subscribe, read, readAsSent);
 }

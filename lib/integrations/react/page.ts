@@ -1,7 +1,7 @@
 import * as React from 'react';
 import { registryOf } from '../../container/container.js';
 import { currentContext, type LeaseContext } from '../../container/lease.js';
-import type { Container } from '../../index.js';
+import type { Container, Key } from '../../index.js';
 
 export function isServer(): boolean {
   return typeof window === 'undefined';
@@ -13,9 +13,13 @@ export class Page {
   committed = false;
   /** React resumes a render wherever a thenable calls it back, which may be in another user's context. */
   readonly context: LeaseContext | undefined;
+  /** What the streams held as hydration began, which a boundary that hydrates later must still render. */
+  readonly streamValues: Map<Key, Map<unknown, unknown>> | undefined;
 
   constructor(private readonly container: Container) {
-    this.context = currentContext(registryOf(container));
+    const registry = registryOf(container);
+    this.context = currentContext(registry);
+    this.streamValues = isServer() ? undefined : registry.family.streams.latestValues();
   }
 
   /** Whether the container has the same contexts and streams as the page's. */
