@@ -5,7 +5,7 @@ import { aFunction, check, checkOptions, qualifierOf } from '../../core/checks.j
 import type { EventOptions, Key, QualifierOptions, ValueOf } from '../../index.js';
 import { useProvided } from './provider.js';
 
-/** Subscribes while the component is mounted. A new `handler`, `filter` or `onError` does not resubscribe. */
+/** Subscribes while the component is mounted, and not hidden by `Activity`. A new `handler`, `filter` or `onError` does not resubscribe. */
 export function useEvent<K extends Key>(
   key: K,
   handler: (event: ValueOf<K>) => unknown,
@@ -19,8 +19,18 @@ export function useEvent<K extends Key>(
     latest.current = { handler, options };
   });
   const { qualifier, priority, signal, unsubscribeAfterFire } = options;
+  // Activity runs the effect again each time that it shows the component, which must not renew a spent subscription.
+  const listener = React.useMemo(
+    () => ({ spent: false }),
+    [events, key, qualifier, priority, signal, unsubscribeAfterFire],
+  );
   React.useEffect(() => {
-    const subscription = events.subscribe(key, (event) => latest.current.handler(event), {
+    if (listener.spent) return undefined;
+    const handle = (event: ValueOf<K>): unknown => {
+      listener.spent = unsubscribeAfterFire === true;
+      return latest.current.handler(event);
+    };
+    const subscription = events.subscribe(key, handle, {
       ...latest.current.options,
       filter: (event) => !latest.current.options.filter || latest.current.options.filter(event),
       onError(error, event) {
@@ -30,7 +40,7 @@ export function useEvent<K extends Key>(
       },
     });
     return () => subscription.unsubscribe();
-  }, [events, key, qualifier, priority, signal, unsubscribeAfterFire]);
+  }, [listener]);
 }
 
 /** The stream's latest value, or `undefined`. Every component of one commit sees the same. */

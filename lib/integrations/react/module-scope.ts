@@ -5,6 +5,7 @@ import { ignore } from '../../core/promises.js';
 import { Shutdown, type Container, type Module } from '../../index.js';
 import { Held, useHold } from './held.js';
 import { BeanProvider, useProvided } from './provider.js';
+import { hasActivity } from './version.js';
 
 /** A module, or a function that imports one, such as `() => import('./cart.js')`. */
 export type ModuleSource = Module | (() => Promise<Module | { readonly default: Module }>);
@@ -81,6 +82,9 @@ export function ModuleScope({ module, loading, error, children }: ModuleScopePro
   const scope = React.useMemo(() => new Scope(parent, module), [parent, module, attempt]);
   useHold(scope);
   const outcome = React.useSyncExternalStore(scope.subscribe, scope.read, scope.read);
+  const [, renderAgain] = React.useReducer((count: number) => count + 1, 0);
+  // Activity stops the subscription above while it hides the scope, whose children must not keep a closed container.
+  React.useInsertionEffect(() => (hasActivity() ? scope.subscribe(renderAgain) : undefined), [scope]);
   if (!outcome) return loading;
   if ('container' in outcome) {
     return React.createElement(
