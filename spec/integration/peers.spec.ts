@@ -51,19 +51,27 @@ describe('other versions of the optional peers', () => {
   }
 
   function passes(name, files) {
-    const mocha = ['--import', 'tsx', resolve('node_modules/mocha/bin/mocha.js'), '-r', 'spec/support/hooks.ts'];
+    const mocha = [
+      '--expose-gc',
+      '--import',
+      'tsx',
+      resolve('node_modules/mocha/bin/mocha.js'),
+      '-r',
+      'spec/support/hooks.ts',
+    ];
     // These two need the repository.
     const options = ['-t', '60000', '--fail-zero', '--invert', '--grep', 'runs the sample|the installed package'];
     expect(project(name).run(nodeOf(name), ...mocha, ...options, ...files)).to.match(/\d+ passing/);
   }
 
-  const hooks = ['beans', 'bus', 'double-render', 'modules', 'streaming', 'users', 'hydration'].map(
+  // The servers' come last: once one has used a context, React warns of every render in a browser.
+  const hooks = ['beans', 'bus', 'double-render', 'hydration', 'modules', 'routes', 'streaming', 'users'].map(
     (name) => `spec/react/${name}.spec.tsx`,
   );
   const suites = [
     ['React 18.2 and Router 6', 'oldest', hooks],
     ['React 19.1 and Router 7.0', 'middle', hooks],
-    ['Router 8, on Node 22', 'newest', ['spec/react/modules.spec.tsx']],
+    ['Router 8, on Node 22', 'newest', ['spec/react/modules.spec.tsx', 'spec/react/routes.spec.tsx']],
     ['redis 5.0', 'oldest', ['spec/integration/redis.spec.ts']],
     ['the last redis 5', 'middle', ['spec/integration/redis.spec.ts']],
     ['piscina 4.1', 'oldest', ['spec/integration/workers.spec.ts']],

@@ -1,33 +1,24 @@
-import { createElement } from 'react';
 import * as Router from 'react-router';
 import type { RouteObject } from 'react-router';
 import { arrayOf, check } from '../../core/checks.js';
 import { InvalidArgumentError } from '../../index.js';
-import { ModuleScope, type ModuleScopeProps } from '../react/index.js';
+import type { ModuleScopeProps } from '../react/index.js';
+import { scopedRoute } from './scoped-route.js';
 
 /** A React Router route, which may also have the `module`, `loading` and `error` of a `ModuleScope`. */
 export type ModuleRoute = Omit<RouteObject, 'children'> &
   Partial<Omit<ModuleScopeProps, 'children'>> & { readonly children?: readonly ModuleRoute[] };
 
-let scopes = 0;
-
 function convert({ module, loading, error, children, ...route }: ModuleRoute): RouteObject {
   const nested = children && { children: moduleRoutes(children) };
   if (module === undefined) return { ...route, ...nested } as RouteObject;
-  const { element, Component, ...rest } = route;
   if (route.lazy) {
     throw new InvalidArgumentError(
       `The route "${route.path ?? ''}" has both module and lazy, whose element would be outside the module.`,
       "Use React's lazy() for the element, and a dynamic import for the module.",
     );
   }
-  // The router renders sibling routes in one place, where without a key they would share a scope.
-  const scope = createElement(
-    ModuleScope,
-    { key: scopes++, module, loading, error },
-    element ?? createElement(Component ?? Router.Outlet),
-  );
-  return { ...rest, ...nested, element: scope } as RouteObject;
+  return { ...scopedRoute(route, { module, loading, error }), ...nested } as RouteObject;
 }
 
 /** React Router routes whose modules load on entry and end on leaving. Call it once, outside any component. */
