@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError, ReadyTimeoutError, token } from 'beanbus';
@@ -113,6 +115,49 @@ describe('workerPool', () => {
     await until(() => read(CALLS) === 1);
     await rejection(child.close(), ReadyTimeoutError);
     expect((await stuck).message).to.include('Terminating');
+  });
+
+  describe('output', () => {
+    /** Runs the program to its end. `prepare` may close or pause its pipes. */
+    async function printed(plan, prepare = (_child) => {}) {
+      const program = fileURLToPath(new URL('printing.js', url));
+      const child = spawn(process.execPath, ['--import', 'tsx', program, JSON.stringify(plan)], { timeout: 30_000 });
+      const lines = { stdout: 0, stderr: 0 };
+      for (const name of ['stdout', 'stderr']) {
+        child[name].on('data', (data) => (lines[name] += String(data).split('\n').length - 1));
+      }
+      prepare(child);
+      const [code] = await once(child, 'close');
+      return { code, ...lines };
+    }
+
+    const plans = {
+      'the container closes': { lines: 5 },
+      'process.exit follows the close': { lines: 5, exit: true },
+      'it is more than a pipe holds': { lines: 2000, exit: true },
+      'the handler throws': { lines: 2000, does: 'throw', exit: true },
+      'the thread exits': { lines: 2000, does: 'exit', exit: true },
+      'the thread is stuck': { lines: 5, does: 'spin', exit: true },
+      'the handler waits for each drain': { lines: 2000, does: 'drain', exit: true },
+      'the subscription ends': { lines: 2000, unsubscribe: true },
+    };
+    for (const [when, plan] of Object.entries(plans)) {
+      it(`is whole when ${when}`, async () => {
+        expect(await printed(plan)).to.eql({ code: 0, stdout: plan.lines, stderr: plan.lines });
+      });
+    }
+
+    for (const does of ['print', 'drain']) {
+      it(`to a closed pipe is dropped, and holds nothing up: ${does}`, async () => {
+        const result = await printed({ lines: 2000, does }, (child) => child.stdout.destroy());
+        expect(result).to.eql({ code: 0, stdout: 0, stderr: 2000 });
+      });
+    }
+
+    it('that nobody reads does not stop the deliveries', async () => {
+      const result = await printed({ lines: 2000, exit: true }, (child) => child.stdout.pause());
+      expect(result).to.include({ code: 0, stderr: 2000 });
+    });
   });
 
   it('runs JavaScript and TypeScript from the installed package, and keeps no idle process alive', () => {

@@ -1,6 +1,7 @@
 // Runs in each worker: it loads the user's module, and hands it the events.
 import { inspect } from 'node:util';
 import { loadFile, type Exports } from '../load-file.js';
+import { sendOutput } from './thread-output.js';
 
 export interface Task {
   readonly url: string;
@@ -14,6 +15,7 @@ export type Outcome =
 
 let exported: Exports | undefined;
 let failedLoads = 0;
+let sending: Promise<void> | undefined;
 
 function cloneable(error: unknown): unknown {
   try {
@@ -29,6 +31,7 @@ function cloneable(error: unknown): unknown {
 }
 
 export default async function run({ url, exportName, event }: Task): Promise<Outcome> {
+  await (sending ??= sendOutput());
   try {
     // Node remembers a failed import by its URL.
     exported ??= await loadFile(failedLoads === 0 ? url : `${url}#${failedLoads}`);
