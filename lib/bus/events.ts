@@ -63,7 +63,7 @@ export class EventsView implements Events {
     const { station } = this.#port;
     const concurrency = options.concurrency ?? isolate.concurrency;
     return this.#subscribeQueued(key, isolate, { ...options, concurrency }, (subscription) => {
-      const { run, detach } = isolate.attach((error) => station.report(error));
+      const { run, detach } = station.ambient.runDetached(() => isolate.attach((error) => station.report(error)));
       // A container that has closed has waited for its deliveries already.
       subscription.add(() => {
         const detached: unknown = detach(station.closed ? 0 : station.closeTimeout);

@@ -17,6 +17,8 @@ export interface Ambient {
   run<T, A, B>(place: Place | undefined, work: (a: A, b: B) => T, a?: A, b?: B): T;
   /** Runs `work` in `place`, but whatever it starts in `afterwards`. */
   runBriefly(place: Place | undefined, afterwards: Place | undefined, work: () => void): void;
+  /** Runs `work`, and whatever it starts, in no place and in none of the caller's AsyncLocalStorage. */
+  runDetached<T>(work: () => T): T;
 }
 
 /** A container, as far as the bus knows it. */

@@ -37,7 +37,7 @@ export interface AsyncEventOptions<E> extends EventOptions<E> {
 export interface Isolate<E = unknown> {
   /** How many events it can handle at once. */
   readonly concurrency: number;
-  /** Called for each subscription. `report` takes the failures that belong to no delivery. */
+  /** Called for each subscription, outside any context. `report` takes the failures that belong to no delivery. */
   attach(report: (error: unknown) => void): {
     /** Handles one event. */
     readonly run: (event: E) => Promise<unknown>;

@@ -1,7 +1,10 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { InvalidArgumentError, ReadyTimeoutError, token } from 'beanbus';
 import { workerPool } from 'beanbus/workers';
 import { expect } from 'chai';
@@ -115,6 +118,63 @@ describe('workerPool', () => {
     await until(() => read(CALLS) === 1);
     await rejection(child.close(), ReadyTimeoutError);
     expect((await stuck).message).to.include('Terminating');
+  });
+
+  describe('with several firers', () => {
+    const user = new AsyncLocalStorage();
+    const fireAs = (who, does) => user.run(who, fire, does);
+    after(() => user.disable());
+
+    const histories = {
+      'the first thread': () => fireAs('ann', 'fail later'),
+      'a replacement thread': async () => (await rejection(fireAs('ann', 'exit')), fireAs('bob', 'fail later')),
+      'a further thread': async () => {
+        const spinning = fireAs('ann', 'spin');
+        await fireAs('bob', 'fail later');
+        Atomics.store(cells, GATE, 1);
+        await spinning;
+      },
+    };
+    for (const [thread, history] of Object.entries(histories)) {
+      it(`reports a stray failure of ${thread} as nobody`, async () => {
+        const seen = [];
+        c = makeContainer({ onError: () => seen.push(user.getStore()) });
+        user.run('subscriber', () => c.events.subscribeIsolate(Job, workerPool(url, { threads: 2 })));
+        await history();
+        await until(() => seen.length > 0);
+        expect(seen).to.eql([undefined]);
+      });
+    }
+
+    it("does not keep its first firer's store alive", async () => {
+      c.events.subscribeIsolate(Job, workerPool(url, { threads: 1 }));
+      const store = new WeakRef({});
+      await fireAs(store.deref(), 'work');
+      await fireAs('bob', 'work');
+      setFlagsFromString('--expose-gc');
+      const collect = runInNewContext('gc');
+      for (let i = 0; i < 3; i++) await tick().then(() => collect());
+      expect(store.deref()).to.equal(undefined);
+    });
+
+    it('retries and fails each delivery as its own firer', async () => {
+      const [attempts, failures]: string[][] = [[], []];
+      const onError = () => failures.push(user.getStore());
+      const pool = workerPool(url, { threads: 1 });
+      const watched = {
+        concurrency: 2,
+        attach(report) {
+          const { run, detach } = pool.attach(report);
+          return { detach, run: (event) => (attempts.push(user.getStore()), run(event)) };
+        },
+      };
+      c.events.subscribeIsolate(Job, watched, { retry: { count: 1 }, onError });
+      for (const [who, does] of Object.entries({ ann: 'throw', bob: 'exit', cy: 'throw' })) {
+        user.run(who, () => c.events.fire(Job, { cells, does }));
+      }
+      await until(() => failures.length === 3);
+      expect([attempts.sort().join(), failures.sort().join()]).to.eql(['ann,ann,bob,bob,cy,cy', 'ann,bob,cy']);
+    });
   });
 
   describe('output', () => {

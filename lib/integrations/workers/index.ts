@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { captureAsyncContext } from '../../core/async-context.js';
 import { aName, check, checkOptions, type Rule, type Rules } from '../../core/checks.js';
 import type { Isolate } from '../../index.js';
 import { loadPiscina } from './piscina.js';
@@ -37,11 +38,16 @@ export function workerPool<E = unknown>(moduleUrl: string | URL, options: Worker
     concurrency,
     attach(report) {
       subscriptions++;
+      // The bus attaches as nobody. Any delivery may start a thread, which would keep its firer's context for life.
+      const nobody = captureAsyncContext();
+      const run = (event: E): Promise<void> =>
+        (threads ??= new Threads(Piscina, url, concurrency, report)).run({ url, exportName, event });
+      const close = (patience: number): void => void threads?.close(patience).catch(report);
       return {
-        run: (event) => (threads ??= new Threads(Piscina, url, concurrency, report)).run({ url, exportName, event }),
+        run: (event) => nobody.runInAsyncScope(run, undefined, event),
         detach(patience) {
           if (--subscriptions > 0) return;
-          threads?.close(patience).catch(report);
+          nobody.runInAsyncScope(close, undefined, patience);
           threads = undefined;
         },
       };
