@@ -126,11 +126,11 @@ describe('workerPool', () => {
     after(() => user.disable());
 
     const histories = {
-      'the first thread': () => fireAs('ann', 'fail later'),
-      'a replacement thread': async () => (await rejection(fireAs('ann', 'exit')), fireAs('bob', 'fail later')),
+      'the first thread': () => fireAs('ann', 'fail at the gate'),
+      'a replacement thread': async () => (await rejection(fireAs('ann', 'exit')), fireAs('bob', 'fail at the gate')),
       'a further thread': async () => {
         const spinning = fireAs('ann', 'spin');
-        await fireAs('bob', 'fail later');
+        await fireAs('bob', 'fail at the gate');
         Atomics.store(cells, GATE, 1);
         await spinning;
       },
@@ -141,6 +141,7 @@ describe('workerPool', () => {
         c = makeContainer({ onError: () => seen.push(user.getStore()) });
         user.run('subscriber', () => c.events.subscribeIsolate(Job, workerPool(url, { threads: 2 })));
         await history();
+        Atomics.store(cells, GATE, 1);
         await until(() => seen.length > 0);
         expect(seen).to.eql([undefined]);
       });

@@ -37,6 +37,11 @@ function redirect(name: StreamName, { port, sent }: OutputLine): void {
     const original = stream[method] as (...args: unknown[]) => unknown;
     stream[method] = (...args: unknown[]) => {
       const [chunk, encoding] = args;
+      // With this, piscina 4 waits for the output after each task, for ever if the reader has stopped. It is sent already.
+      if (method === 'write' && chunk === '' && typeof encoding === 'function') {
+        process.nextTick(encoding);
+        return !stream.writableNeedDrain as never;
+      }
       const open = !stream.writableEnded;
       const result = original.apply(stream, args);
       if (open && (typeof chunk === 'string' || chunk instanceof Uint8Array)) {
