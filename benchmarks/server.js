@@ -1,4 +1,4 @@
-// An Express server for the HTTP suite, with or without the middleware.
+// An Express server for the HTTP suite, with the middleware, with a bare AsyncLocalStorage, or with neither.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import express from 'express';
 import { Container } from '../dist/index.js';
@@ -20,6 +20,10 @@ if (process.argv[2] === 'with') {
   container.registerSession(Cart).registerScoped('request', Handler, { deps: [Cart] });
   app.use(requestContext(container, { sessionId: (request) => request.headers['x-user'] }));
   handle = () => container.get(Handler);
+} else if (process.argv[2] === 'storage') {
+  const storage = new AsyncLocalStorage();
+  app.use((request, _, next) => storage.run({ cart: new Cart(), user: request.headers['x-user'] }, next));
+  handle = () => new Handler(storage.getStore().cart);
 }
 const server = app
   .get('/', (_, response) => response.send(handle().cart.name))

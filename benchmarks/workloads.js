@@ -11,8 +11,8 @@ export function checkInstance(first, second, { type, deps, life }) {
 /** Instances are kept here, so that the compiler cannot leave their allocation out. */
 export const sink = several(8, () => null);
 
-function getting({ prepare, keyOf, get }, beans, wanted) {
-  const [container, keys] = [prepare(beans)(), wanted.map(keyOf)];
+function getting({ prepare, keyOf, get }, beans, wanted, form) {
+  const [container, keys] = [prepare(beans, form)(), wanted.map(keyOf)];
   wanted.forEach((each, i) => checkInstance(get(container, keys[i]), get(container, keys[i]), each));
   return (count) => {
     for (let i = 0, k = 0; i < count; i++) {
@@ -22,10 +22,38 @@ function getting({ prepare, keyOf, get }, beans, wanted) {
   };
 }
 
-export function scopedSetup({ prepare, keyOf }) {
-  const beans = several(3, () => bean('scoped'));
-  return { beans, container: prepare(beans)(), keys: beans.map(keyOf) };
+/** Three disposable beans, each of which takes all of the shared ones. */
+export function scopedSetup({ prepare, keyOf }, sharedCount = 0) {
+  const shared = several(sharedCount, () => bean('shared'));
+  const beans = several(3, () => bean('scoped', ...shared));
+  return { beans, container: prepare([...shared, ...beans])(), keys: beans.map(keyOf) };
 }
+
+/** Only beanbus has several forms. Each peer wires the tree in its own quickest way. */
+const treeBy = (form) => (library) => {
+  const beans = tree();
+  return getting(library, beans, beans.slice(-1), form);
+};
+
+const contextWith = (sharedCount) => (library) => {
+  const { open, getIn, close } = library;
+  const { beans, container, keys } = scopedSetup(library, sharedCount);
+  const [first, second] = [open(container), open(container)];
+  beans.forEach((each, i) => checkInstance(getIn(first, keys[i]), getIn(second, keys[i]), each));
+  const once = (i) => {
+    const scope = open(container);
+    for (let k = 0; k < 3; k++) sink[i & 7] = getIn(scope, keys[k]);
+    return close(scope);
+  };
+  return async (count) => {
+    tally.released = 0;
+    for (let i = 0; i < count; i++) {
+      const closing = once(i);
+      if (closing !== undefined) await closing;
+    }
+    assert.equal(tally.released, count * 3);
+  };
+};
 
 export const containers = {
   warm(library) {
@@ -36,29 +64,14 @@ export const containers = {
     const beans = [bean('dependent')];
     return getting(library, beans, beans);
   },
-  tree(library) {
-    const beans = tree();
-    return getting(library, beans, beans.slice(-1));
-  },
-  async context(library) {
-    const { open, getIn, close } = library;
-    const { beans, container, keys } = scopedSetup(library);
-    const [first, second] = [open(container), open(container)];
-    beans.forEach((each, i) => checkInstance(getIn(first, keys[i]), getIn(second, keys[i]), each));
-    const once = (i) => {
-      const scope = open(container);
-      for (let k = 0; k < 3; k++) sink[i & 7] = getIn(scope, keys[k]);
-      return close(scope);
-    };
-    return async (count) => {
-      tally.released = 0;
-      for (let i = 0; i < count; i++) {
-        const closing = once(i);
-        if (closing !== undefined) await closing;
-      }
-      assert.equal(tally.released, count * 3);
-    };
-  },
+  tree: treeBy('deps'),
+  treeByFactory: treeBy('useFactory'),
+  treeByInject: treeBy('inject'),
+  treeByResolver: treeBy('resolver'),
+  treeByAnnotations: treeBy('annotations'),
+  treeByFields: treeBy('fields'),
+  contextWithDeps: contextWith(2),
+  context: contextWith(0),
   register({ prepare, keyOf, get }) {
     const beans = several(1000, () => bean('shared'));
     const [build, keys] = [prepare(beans), beans.map(keyOf)];

@@ -1,7 +1,34 @@
-import { Container } from '../../dist/index.js';
+import { ApplicationScoped, Container, Dependent, Inject, inject } from '../../dist/index.js';
+import { compile, factory } from '../fixtures.js';
 
-export function prepare(beans) {
-  const options = beans.map(({ deps }) => (deps.length > 0 ? { deps: deps.map((dep) => dep.type) } : undefined));
+/** What follows the key in each way of registering. */
+const forms = {
+  deps: (_, deps) => (deps.length > 0 ? { deps } : undefined),
+  useFactory: (bean, deps) => ({
+    deps,
+    useFactory: factory(bean, deps.map((_, i) => `d${i}`).join(), (_, i) => `d${i}`),
+  }),
+  inject: (bean, keys) => ({
+    useFactory: compile('() => make(inject)', {
+      inject,
+      make: factory(bean, 'inject', (key) => `inject(${key})`, keys),
+    }),
+  }),
+  resolver: (bean, keys) => factory(bean, 'beans', (key) => `beans.get(${key})`, keys),
+};
+
+/** The annotations are applied as `experimentalDecorators` would apply them. */
+function annotate(beans, onFields) {
+  for (const { life, type, deps } of beans) {
+    if (onFields) for (const dep of deps) Inject(dep.type)(type.prototype, dep.name);
+    (life === 'shared' ? ApplicationScoped : Dependent)({ deps: onFields ? [] : deps.map(keyOf) })(type);
+  }
+  return () => new Container().register(...beans.map(keyOf));
+}
+
+export function prepare(beans, form = 'deps') {
+  if (form === 'annotations' || form === 'fields') return annotate(beans, form === 'fields');
+  const options = beans.map((bean) => forms[form](bean, bean.deps.map(keyOf)));
   return () => {
     const container = new Container();
     beans.forEach(({ life, type }, i) => {

@@ -3,7 +3,6 @@ import { factory } from '../fixtures.js';
 
 const options = { shared: { scope: 'singleton' }, dependent: { scope: 'transient' } };
 const scoped = { scope: 'scoped', onRemoved: (instance) => instance.dispose() };
-let perScope;
 
 export function prepare(beans) {
   const entries = beans.map((bean) => ({
@@ -12,11 +11,11 @@ export function prepare(beans) {
     options: options[bean.life],
   }));
   const common = entries.filter((entry) => entry.options);
-  if (common.length < entries.length) perScope = entries.filter((entry) => !entry.options);
+  const perScope = entries.filter((entry) => !entry.options);
   return () => {
     const container = createContainer();
     for (const entry of common) container.bindFactory(entry.key, entry.make, entry.options);
-    return container;
+    return Object.assign(container, { perScope });
   };
 }
 
@@ -25,7 +24,7 @@ export const get = (container, key) => container.resolve(key);
 /** An instance lives in the container that binds it, so each scope binds its own. */
 export function open(container) {
   const scope = createContainer(container);
-  for (const entry of perScope) scope.bindFactory(entry.key, entry.make, scoped);
+  for (const entry of container.perScope) scope.bindFactory(entry.key, entry.make, scoped);
   return scope;
 }
 export const getIn = (scope, key) => scope.resolve(key);

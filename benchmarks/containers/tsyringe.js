@@ -1,9 +1,13 @@
 import 'reflect-metadata';
-import { container as root, instanceCachingFactory, Lifecycle } from 'tsyringe';
+import { container as root, inject, injectable, instanceCachingFactory, Lifecycle } from 'tsyringe';
 import { factory } from '../fixtures.js';
 
 export function prepare(beans) {
   const factories = beans.map((bean) => factory(bean, 'c', (key) => `c.resolve(${key})`, bean.deps.map(keyOf)));
+  for (const { type, deps } of beans.filter(({ life }) => life === 'scoped')) {
+    deps.forEach((dep, i) => inject(dep.type)(type, undefined, i));
+    injectable()(type);
+  }
   return () => {
     const container = root.createChildContainer();
     beans.forEach(({ type, life }, i) => {

@@ -1,7 +1,5 @@
 import { createInjector, Scope } from 'typed-inject';
 
-let perScope;
-
 function provide(injector, beans) {
   for (const bean of beans) {
     injector = injector.provideClass(
@@ -16,15 +14,15 @@ function provide(injector, beans) {
 export function prepare(beans) {
   for (const { type, deps } of beans) type.inject = deps.map(keyOf);
   const common = beans.filter(({ life }) => life !== 'scoped');
-  if (common.length < beans.length) perScope = beans.filter(({ life }) => life === 'scoped');
-  return () => provide(createInjector(), common);
+  const perScope = beans.filter(({ life }) => life === 'scoped');
+  return () => Object.assign(provide(createInjector(), common), { perScope });
 }
 
 export const keyOf = (bean) => bean.type.name;
 export const get = (injector, key) => injector.resolve(key);
 export function open(injector) {
   const first = injector.createChildInjector();
-  return { first, last: provide(first, perScope) };
+  return { first, last: provide(first, injector.perScope) };
 }
 export const getIn = (scope, key) => scope.last.resolve(key);
 export const close = (scope) => scope.first.dispose();

@@ -5,12 +5,12 @@ import autocannon from 'autocannon';
 import { figure, median, printTable } from '../timing.js';
 
 const servers = [];
-for (const mode of ['without', 'with']) {
+for (const mode of ['without', 'storage', 'with']) {
   const child = fork(new URL('../server.js', import.meta.url), [mode]);
   servers.push({ child, port: (await once(child, 'message'))[0], rates: [] });
 }
 try {
-  for (let round = 0; round < 5; round++) {
+  for (let round = 0; round < 9; round++) {
     for (const { port, rates } of servers) {
       const result = await autocannon({
         url: `http://127.0.0.1:${port}`,
@@ -25,8 +25,16 @@ try {
 } finally {
   for (const { child } of servers) child.kill();
 }
-const [without, using] = servers.map(({ rates }) => median(rates));
+const [without, storage, using] = servers.map(({ rates }) => rates);
+const ratio = median(using.map((rate, round) => rate / storage[round]));
 printTable(
-  ['Express', 'Without the middleware', 'With it', 'Ratio'],
-  [['Requests a second', figure(without), figure(using), (using / without).toFixed(2)]],
+  ['Express', 'Alone', 'With a bare `AsyncLocalStorage.run`', 'With the middleware', 'Target', 'Ratio'],
+  [
+    [
+      'Requests a second',
+      ...[without, storage, using].map(median).map(figure),
+      '0.95',
+      ratio.toFixed(2) + (ratio < 0.95 ? ', **missed**' : ''),
+    ],
+  ],
 );

@@ -1,6 +1,6 @@
 // Time for each item at two sizes. Work that grows no faster than the job has a ratio near 1; quadratic work, near 10.
 import assert from 'node:assert/strict';
-import { Container, token, validate } from '../../dist/index.js';
+import { Container, Shutdown, token, validate } from '../../dist/index.js';
 import { several } from '../fixtures.js';
 import { figure, median, milliseconds, printTable } from '../timing.js';
 
@@ -44,6 +44,20 @@ const jobs = [
     return {
       'Validate a bean with 10 shared deps': async () => (count.done = n + (await validate(container)).problems.length),
     };
+  },
+  (n, container, count) => {
+    container.events.subscribeAsync(Key, async () => count.done++, { concurrency: 1 });
+    return {
+      'A queued delivery at `concurrency: 1` (target 1.5)': () => {
+        for (let i = 1; i < n; i++) container.events.fire(Key, i);
+        return container.events.fireWait(Key, n);
+      },
+    };
+  },
+  (n, container, count) => {
+    const children = several(n, () => container.createChild());
+    for (const { events } of children) events.subscribe(Shutdown, () => count.done++);
+    return { 'Close a child that subscribes to `Shutdown`': () => Promise.all(children.map((child) => child.close())) };
   },
 ];
 
