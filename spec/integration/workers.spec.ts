@@ -1,7 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
@@ -238,7 +237,7 @@ describe('workerPool', () => {
     expect(app.run('node', 'main.js', 'handler.js')).to.equal('1\n');
     expect(app.run('node', 'main.js', 'handler.ts')).to.include('needs tsx');
     app.run('npm', 'install', '--no-audit', '--prefer-offline', pinned('tsx'));
-    app.write('handler.cts', readFileSync(`${app.folder}/handler.ts`));
+    app.write('handler.cts', app.read('handler.ts'));
     for (const file of ['handler.ts', 'handler.cts']) expect(app.run('node', 'main.js', file)).to.equal('1\n');
   });
 });
