@@ -76,8 +76,8 @@ printTable(
       'Events a second, published and handled by a group',
       rate(0),
       rate(1),
-      '0.7',
-      ratio.toFixed(2) + (ratio < 0.7 ? ', **missed**' : ''),
+      '0.8',
+      ratio.toFixed(2) + (ratio < 0.8 ? ', **missed**' : ''),
     ],
   ],
 );

@@ -1,89 +1,76 @@
-import { ignore, within } from '../../core/promises.js';
-import { ReadyTimeoutError } from '../../index.js';
-import type { RedisClient } from './types.js';
+import { Buffer } from 'node:buffer';
+import { inTime, refusalOf } from './failures.js';
+import type { Argument, CommandOptions, OwnClient, Topology } from './topology.js';
 
-interface OwnClient extends RedisClient {
-  connect(): Promise<unknown>;
-  destroy(): void;
-  on(event: 'error', listener: () => void): unknown;
-}
+const BULK_STRING = 36;
+/** Gives a reply's strings as bytes, so that a dead letter can keep those that are not UTF-8. */
+export const AS_BYTES: CommandOptions = { typeMapping: { [BULK_STRING]: Buffer } };
 
-/** Rejects if `work` takes longer than `timeout`. */
-export function inTime<T>(work: Promise<T>, timeout: number, what: string, fix: string, keepsAlive = true): Promise<T> {
-  return within(work, timeout, () => new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix), keepsAlive);
-}
+export type Command = readonly (Argument | number)[];
 
-/** The options that take back a command still unsent. Early releases of redis 5 have only a signal, which costs more. */
-export function withdrawnAfter(client: RedisClient, timeout: number): { timeout: number; abortSignal?: AbortSignal } {
-  const isOffline = (client as { isReady?: boolean }).isReady === false;
-  return isOffline ? { timeout, abortSignal: AbortSignal.timeout(timeout) } : { timeout };
-}
+/** The connection is sound after these refusals. After others, a new one may reach a new master or log in again. */
+const HARMLESS = new Set<unknown>(['OOM', 'NOGROUP', 'BUSYGROUP']);
+const FIX = 'Check the server and the network.';
 
-/** The database that a client has selected, which its duplicates do not inherit. Unset if Redis will not say. */
-export async function databaseOf(client: RedisClient, timeout: number): Promise<string | undefined> {
-  const info = await within(client.sendCommand(['CLIENT', 'INFO']), timeout, ignore).catch(ignore);
-  return / db=([1-9]\d*)/.exec(String(info))?.[1];
+interface Attempt {
+  readonly ready: Promise<OwnClient>;
+  readonly end: AbortController;
+  client?: OwnClient;
 }
 
 /**
- * A reader's own connection, as a blocking read would hold up the user's. After any failure, a silent network
+ * A reader's own connection, as a blocking read would hold up the user's. After a failure, a silent network
  * included, the next command connects anew, whatever reconnection strategy the user's client has.
  */
 export class Connection {
-  readonly #template: RedisClient;
-  readonly #timeout: number;
-  readonly #database: string | undefined;
-  #current: { readonly client: OwnClient; readonly ready: Promise<unknown> } | undefined;
+  #current: Attempt | undefined;
   #closed = false;
 
-  constructor(template: RedisClient, timeout: number, database: string | undefined) {
-    this.#database = database;
-    this.#template = template;
-    this.#timeout = timeout;
+  constructor(
+    private readonly topology: Topology,
+    private readonly timeout: number,
+  ) {}
+
+  /** Resolves once there is a connection, so that a caller can tell a slow reply from an absent server. */
+  async open(): Promise<void> {
+    await this.#attempt().ready;
   }
 
-  /** `blocks` is how long Redis may rightly keep the command waiting. */
-  async send<Reply>(args: readonly (string | number)[], blocks = 0): Promise<Reply> {
-    if (this.#closed) throw new Error('The connection has been closed.');
-    const current = (this.#current ??= this.#open());
+  /** `key` chooses the node of a Cluster. */
+  async send<Reply>(key: string, command: Command, timeout = this.timeout, options?: CommandOptions): Promise<Reply> {
+    const attempt = this.#attempt();
+    const client = await attempt.ready;
+    const args = command.map((part) => (typeof part === 'number' ? String(part) : part));
     try {
-      const reply = current.ready.then(() => current.client.sendCommand(args.map(String)));
-      return (await inTime(
-        reply,
-        this.#timeout + blocks,
-        `Redis did not answer ${args[0]}`,
-        'Check the server and the network.',
-      )) as Reply;
+      const reply = client.send(key, args, options);
+      return (await inTime(reply, timeout, `Redis did not answer ${String(args[0])}`, FIX)) as Reply;
     } catch (error) {
-      if (this.#current === current) this.#drop();
+      if (!HARMLESS.has(refusalOf(error))) this.#drop(attempt);
       throw error;
     }
   }
 
   close(): void {
     this.#closed = true;
-    this.#drop();
+    if (this.#current) this.#drop(this.#current);
   }
 
-  #open(): { client: OwnClient; ready: Promise<unknown> } {
-    const socket = { ...this.#template.options?.socket, reconnectStrategy: false };
-    // RESP2 without a type mapping, so that replies have one shape however the user's client is set up.
-    const plain = { RESP: 2, commandOptions: {}, clientSideCache: undefined, maintNotifications: 'disabled' };
-    const client = this.#template.duplicate({ ...plain, socket } as never) as OwnClient;
-    // The same failures reject the commands.
-    client.on('error', ignore);
-    return {
-      client,
-      ready: client.connect().then(() => this.#database && client.sendCommand(['SELECT', this.#database])),
-    };
+  #attempt(): Attempt {
+    if (this.#closed) throw new Error('The connection has been closed.');
+    if (this.#current?.client?.isUsable() === false) this.#drop(this.#current);
+    if (this.#current) return this.#current;
+    const end = new AbortController();
+    const ready = inTime(this.topology.open(end.signal), this.timeout, 'Redis did not accept a connection', FIX);
+    const attempt: Attempt = { ready, end };
+    ready.then(
+      (client) => (attempt.client = client),
+      () => this.#drop(attempt),
+    );
+    return (this.#current = attempt);
   }
 
-  #drop(): void {
-    try {
-      this.#current?.client.destroy();
-    } catch {
-      // Early releases of redis 5 throw if the connection has already gone.
-    }
-    this.#current = undefined;
+  #drop(attempt: Attempt): void {
+    attempt.end.abort();
+    if (this.#current === attempt) this.#current = undefined;
   }
 }

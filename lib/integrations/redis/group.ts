@@ -1,139 +1,181 @@
-import { ignore } from '../../core/promises.js';
-import type { Entry } from './message.js';
-import { POLL, Reader, type ReadReply } from './reader.js';
+import { ignore, within } from '../../core/promises.js';
+import type { Command } from './connection.js';
+import { Consumer, type Pending } from './consumer.js';
+import { isForOthers, withNotes } from './dead-letter.js';
+import { isHeard } from './delivery.js';
+import { refusalOf } from './failures.js';
+import { Heartbeat } from './heartbeat.js';
+import { entryOf, isAfter, type Entry, type RawEntry } from './message.js';
+import { entriesOf, POLL, Reader } from './reader.js';
 
-type Pending = readonly [id: string, consumer: string, idle: number, deliveries: number];
+/** What a read may have made pending here though its reply never came, and how often that had been delivered before. */
+type Unseen = readonly [from: string, to: string, deliveries: number];
 
 /**
  * Shares a route's messages with the other processes of its group. Redis keeps each as pending until it is
  * acknowledged, and any process takes over one that has been idle for `claimAfter`. Retries take that same way.
  */
 export class GroupReader extends Reader {
-  /** Read, and not yet finished with. */
-  readonly #held = new Set<string>();
+  readonly #consumer = new Consumer(this.connection, this.stream, this.route.group!, this.tuning.claimAfter);
   #handled: string[] = [];
   #acknowledging: Promise<unknown> | undefined;
-  #prepared = false;
+  #acknowledgingFailed = false;
+  #newest = '0-0';
+  #unseen: Unseen | undefined;
   #nextSweep = 0;
+  #nextTidying = 0;
+  #toldOfTidying = false;
 
-  get #place(): [stream: string, group: string] {
-    return [this.stream, this.route.group!];
-  }
-
-  async prepare(): Promise<void> {
-    // From the start of the stream, so that nothing published before the group's first process is lost to it.
-    await this.connection.send(['XGROUP', 'CREATE', ...this.#place, '0', 'MKSTREAM']).catch((error: Error) => {
-      if (!error.message.startsWith('BUSYGROUP')) throw error;
-    });
-    this.#prepared = true;
+  prepare(): Promise<void> {
+    return this.#consumer.createGroup();
   }
 
   protected async step(): Promise<void> {
-    const { readAhead } = this.tuning;
     try {
-      if (!this.#prepared) await this.prepare();
-      await this.#acknowledge();
-      if (!this.isHeard()) return await this.pause(POLL / 4);
+      // An acknowledgement travels with the next read, unless the last one failed.
+      if (this.#acknowledgingFailed) await this.#acknowledge();
+      else this.#acknowledge().catch(ignore);
+      if (this.#unseen) await this.#giveBack(this.#unseen);
+      if (!isHeard(this.container, this.route)) return await this.pause(POLL / 4);
       if (performance.now() >= this.#nextSweep) await this.#takeOver();
-      if (this.stopping) return;
-      const read = [
-        'XREADGROUP',
-        'GROUP',
-        this.route.group!,
-        this.name,
-        'COUNT',
-        readAhead,
-        'BLOCK',
-        POLL,
-        'STREAMS',
-        this.stream,
-        '>',
-      ];
-      await this.#work((await this.connection.send<ReadReply>(read, POLL))?.[0]?.[1] ?? [], 1);
+      if (performance.now() >= this.#nextTidying) await this.#tidy();
+      if (!this.stopping) await this.#work(await this.read(), 1);
     } catch (error) {
-      // Redis may have come back without the group.
-      this.#prepared = false;
+      if (refusalOf(error) !== 'NOGROUP') throw error;
+      // Redis has come back without the group.
+      this.#newest = '0-0';
+      await this.prepare();
+    }
+  }
+
+  protected fetch(count: number, blocks: number): Promise<Entry[]> {
+    const reading = ['XREADGROUP', 'GROUP', this.route.group!, this.#consumer.name, 'COUNT', count];
+    const command = [...reading, ...(blocks > 0 ? ['BLOCK', blocks] : []), 'STREAMS', this.stream, '>'];
+    return this.#take(this.download(command, blocks, entriesOf), [`(${this.#newest}`, '+', 0]);
+  }
+
+  async #take(reading: Promise<Entry[]>, unseen: Unseen): Promise<Entry[]> {
+    try {
+      const entries = await reading;
+      const last = entries.at(-1)?.id;
+      if (last && isAfter(last, this.#newest)) this.#newest = last;
+      return entries;
+    } catch (error) {
+      this.#unseen = unseen;
       throw error;
     }
   }
 
+  /** No handler has seen these, so they are due at once, and have used no attempt. */
+  async #giveBack([from, to, deliveries]: Unseen): Promise<void> {
+    const { claimAfter, readAhead } = this.tuning;
+    const pending = await this.#consumer.own(from, to, readAhead);
+    await this.#consumer.touch(pending, 'IDLE', claimAfter, 'RETRYCOUNT', deliveries);
+    this.#unseen = undefined;
+    this.#nextSweep = 0;
+  }
+
   /** One at a time, so that a message that kills its process uses up no attempts of the others. */
   async #takeOver(): Promise<void> {
-    const { claimAfter, readAhead } = this.tuning;
-    const due = await this.connection.send<Pending[]>([
-      'XPENDING',
-      ...this.#place,
-      'IDLE',
-      claimAfter,
-      '-',
-      '+',
-      readAhead,
-    ]);
-    for (const [id, , , deliveries] of due) {
+    const { readAhead } = this.tuning;
+    const due = await this.#consumer.due(readAhead);
+    for (const pending of due) {
       if (this.stopping) return;
-      const claimed = await this.connection.send<(Entry | null)[]>([
-        'XCLAIM',
-        ...this.#place,
-        this.name,
-        claimAfter,
-        id,
-      ]);
-      await this.#work(
-        claimed.filter((entry) => entry !== null),
-        deliveries + 1,
-      );
+      const [id, , , deliveries] = pending;
+      if (this.deadLetters.has(id)) await this.#consumer.touch([pending]);
+      else await this.#work(await this.#claim(pending), deliveries + 1);
     }
     if (due.length < readAhead) this.#nextSweep = performance.now() + POLL;
   }
 
+  #claim([id, , , deliveries]: Pending): Promise<Entry[]> {
+    const command = ['XCLAIM', this.stream, this.route.group!, this.#consumer.name, this.tuning.claimAfter, id];
+    const claiming = this.download(command, 0, ([entry]: (RawEntry | null)[]) => {
+      // Redis 6.2 gives null for a message that has been trimmed, and would keep it pending for ever.
+      if (entry === null) this.finish(id);
+      return entry ? [entryOf(entry)] : [];
+    });
+    return this.#take(claiming, [id, id, deliveries]);
+  }
+
+  /** Deletes the names that dead processes have left in the group. Reading goes on if Redis refuses. */
+  async #tidy(): Promise<void> {
+    this.#nextTidying = performance.now() + Math.max(this.tuning.claimAfter, POLL);
+    await this.#consumer.deleteSilent().catch((cause) => {
+      const refusal = refusalOf(cause);
+      if (!refusal) throw cause;
+      if (refusal === 'OOM' || refusal === 'NOGROUP' || this.#toldOfTidying) return;
+      this.#toldOfTidying = true;
+      const what = `The names of stopped processes cannot be deleted from the group of ${this.stream}: ${String(cause)}`;
+      const fix = 'Allow the Redis user +xinfo and +eval, or delete them with XGROUP DELCONSUMER.';
+      this.container.report(new Error(`${what}\n  ${fix}`, { cause }));
+    });
+  }
+
   async #work(entries: readonly Entry[], attempt: number): Promise<void> {
     if (entries.length === 0) return;
-    for (const [id] of entries) this.#held.add(id);
-    // A slow process is not a dead one.
-    const heartbeat = setInterval(
-      () => void this.#touch([...this.#held]).catch(ignore),
-      Math.min(this.tuning.claimAfter / 3, 60_000),
-    ).unref();
+    const ids = entries.map(({ id }) => id);
+    const heartbeat = new Heartbeat(this.#consumer, ids, this.tuning.claimAfter);
     const waiting = entries.values();
     const failures: unknown[] = [];
+    let pausing: Promise<void> | undefined;
     const lane = async (): Promise<void> => {
-      for (const entry of waiting) await this.#settle(entry, attempt).catch((error) => failures.push(error));
+      for (const entry of waiting) {
+        // The lanes wait together, or one would run its handler in the turn that another has yielded.
+        while (pausing || this.isTurnOver)
+          await (pausing ??= this.#catchUp(heartbeat).finally(() => (pausing = undefined)));
+        if (!heartbeat.isTaken(entry.id)) await this.#settle(entry, attempt, heartbeat).catch((e) => failures.push(e));
+      }
     };
-    await Promise.all(Array.from({ length: Math.min(this.route.concurrency ?? 1, entries.length) }, lane));
-    clearInterval(heartbeat);
+    const lanes = Math.min(this.route.concurrency ?? 1, entries.length);
+    await this.handling(() => Promise.all(Array.from({ length: lanes }, lane)));
+    heartbeat.stop();
     if (failures.length > 0) throw failures[0];
   }
 
-  async #settle(entry: Entry, attempt: number): Promise<void> {
-    const { maxAttempts, claimAfter, retryDelay } = this.tuning;
-    const [id] = entry;
-    // One more than maxAttempts, as a process may have read it and died before its turn.
-    const result =
-      attempt > maxAttempts + 1
-        ? ({ kind: 'failed', error: new Error('Each process that took it stopped before finishing.') } as const)
-        : await this.deliver(entry);
-    this.#held.delete(id);
-    if (result.kind === 'unheard') return this.#touch([id], 'IDLE', claimAfter, 'RETRYCOUNT', attempt - 1);
-    if (result.kind === 'failed' && attempt < maxAttempts)
-      return this.#touch([id], 'IDLE', Math.max(claimAfter - retryDelay, 0));
-    if ('error' in result) await this.bury(entry, result.error, attempt);
-    // Those that finish in one turn of the event loop share a command. The next step sends any whose command failed.
-    if (this.#handled.push(id) === 1) setImmediate(() => void this.#acknowledge().catch(ignore));
+  /** Tells Redis what has been handled and what still waits, before the next handler can block the event loop. */
+  async #catchUp(heartbeat: Heartbeat): Promise<void> {
+    this.#acknowledge().catch(ignore);
+    // An outage must not hold up the messages in hand for long.
+    if (heartbeat.isDue) await within(heartbeat.beat(), this.tuning.timeout / 2, ignore).catch(ignore);
+    await this.yieldTurn();
   }
 
-  /** Sets how long the messages have been idle. With JUSTID, that counts as no delivery. */
-  async #touch(ids: readonly string[], ...options: (string | number)[]): Promise<void> {
-    if (ids.length > 0)
-      await this.connection.send(['XCLAIM', ...this.#place, this.name, 0, ...ids, ...options, 'JUSTID']);
+  async #settle(entry: Entry, attempt: number, heartbeat: Heartbeat): Promise<void> {
+    const { maxAttempts, claimAfter, retryDelay } = this.tuning;
+    const { id } = entry;
+    // One more than maxAttempts, as a process may have read it and died before its turn.
+    const result =
+      attempt > maxAttempts + 1 && !isForOthers(entry, this.route)
+        ? ({ kind: 'failed', error: new Error('Each process that took it stopped before finishing.') } as const)
+        : await this.deliver(entry);
+    heartbeat.release(id);
+    if (result.kind === 'unheard') return this.#putBack(id, 'IDLE', claimAfter, 'RETRYCOUNT', attempt - 1);
+    if (!('error' in result)) return this.finish(id);
+    if (result.kind === 'failed' && attempt < maxAttempts)
+      return this.#putBack(id, 'IDLE', Math.max(claimAfter - retryDelay, 0));
+    // With no room to keep its letter, the message stays pending, and comes round again.
+    if (!this.deadLetters.isFull) await this.deadLetters.add(withNotes(entry, this.route, result.error, attempt));
+  }
+
+  async #putBack(id: string, ...options: Command): Promise<void> {
+    await this.#consumer.touch(await this.#consumer.own(id, id, 1), ...options);
+  }
+
+  protected override finish(id: string): void {
+    // Those that finish in one turn of the event loop share a command. The next step sends any whose command failed.
+    if (this.#handled.push(id) === 1) setImmediate(() => void this.#acknowledge().catch(ignore));
   }
 
   async #acknowledge(): Promise<void> {
     const ids = this.#handled.splice(0);
     if (ids.length === 0) return;
     try {
-      await (this.#acknowledging = this.connection.send(['XACK', ...this.#place, ...ids]));
+      await (this.#acknowledging = this.#consumer.acknowledge(ids));
+      this.#acknowledgingFailed = false;
     } catch (error) {
       this.#handled = [...ids, ...this.#handled];
+      this.#acknowledgingFailed = true;
       throw error;
     }
   }
@@ -143,9 +185,7 @@ export class GroupReader extends Reader {
     try {
       await this.#acknowledging?.catch(ignore);
       await this.#acknowledge();
-      // Deleting a consumer would also delete its pending messages.
-      const own = await this.connection.send<Pending[]>(['XPENDING', ...this.#place, '-', '+', 1, this.name]);
-      if (own.length === 0) await this.connection.send(['XGROUP', 'DELCONSUMER', ...this.#place, this.name]);
+      await this.#consumer.leave();
     } catch (error) {
       if (this.#handled.length > 0) this.container.report(error);
     }

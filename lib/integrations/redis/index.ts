@@ -1,26 +1,19 @@
 import { readFire } from '../../bus/fire-arguments.js';
 import { check, having } from '../../core/checks.js';
 import { label } from '../../core/keys.js';
-import { ContainerClosedError, InvalidArgumentError, Shutdown, type Container, type Key } from '../../index.js';
+import { InvalidArgumentError, Shutdown, type Container, type Key } from '../../index.js';
+import { hostOf } from '../host.js';
 import { BroadcastReader } from './broadcast.js';
-import { Connection, databaseOf, inTime, withdrawnAfter } from './connection.js';
+import { keyPrefixOf, topologyOf } from './client.js';
+import { Connection } from './connection.js';
+import { DeadLetters } from './dead-letters.js';
 import { GroupReader } from './group.js';
 import { fieldsOf } from './message.js';
-import { findRoute, readOptions } from './options.js';
+import { findRoute, namedRoute, readOptions } from './options.js';
+import { Sender } from './sender.js';
 import type { RedisOptions, Remote, Route } from './types.js';
 
-export type { RedisClient, RedisOptions, Remote, Route } from './types.js';
-
-/** Hides the caller's context, so that a connection made during one user's request does not deliver as that user. */
-function asNobody(container: Container, work: () => void): void {
-  const context = container.openContext('remote');
-  try {
-    context.run(work);
-  } catch {
-    // A container without storage cannot run a context, and has none to hide.
-    work();
-  }
-}
+export type { DeadLetter, RedisClient, RedisOptions, Remote, Route } from './types.js';
 
 /** Carries the routes' events between processes, over Redis Streams. It closes with the container. */
 export async function connectRedis<const Keys extends readonly Key[]>(
@@ -29,21 +22,20 @@ export async function connectRedis<const Keys extends readonly Key[]>(
 ): Promise<Remote> {
   check(container, having('openContext'), 'The container of connectRedis');
   const { routes, tuning } = readOptions(options);
-  const { client, prefix } = options;
+  const { client } = options;
   const { timeout } = tuning;
+  const host = hostOf(container);
+  const prefix = keyPrefixOf(options, host) + options.prefix;
   const streamOf = ({ name }: Route): string => `${prefix}:${name}`;
-  const database = await databaseOf(client, timeout);
-  const connect = (): Connection => new Connection(client, timeout, database);
-  const readers = routes
-    .filter(({ receive }) => receive !== false)
-    .map(
-      (route) =>
-        new (route.group ? GroupReader : BroadcastReader)(container, connect(), streamOf(route), route, tuning),
-    );
-  const publishing = new Set<Promise<unknown>>();
+  const received = routes.filter(({ receive }) => receive !== false);
+  const topology = await host.detached(() => topologyOf(client, received.map(streamOf)[0], timeout));
+  const sender = new Sender(client, topology, timeout);
+  const readers = received.map((route) => {
+    const Reader = route.group ? GroupReader : BroadcastReader;
+    return new Reader(container, new Connection(topology, timeout), streamOf(route), route, tuning);
+  });
   let stopped: Promise<void> | undefined;
   let closed: Promise<void> | undefined;
-  let open = true;
 
   async function publish(first: unknown, second?: unknown, third?: unknown): Promise<void> {
     const { key, qualifier, event } = readFire(first, second, third, 'publish');
@@ -53,27 +45,25 @@ export async function connectRedis<const Keys extends readonly Key[]>(
         `No route carries ${label(key, qualifier)}.`,
         'Add one for exactly that key and qualifier.',
       );
-    if (!open) throw new ContainerClosedError('This Redis connection has been closed.', 'Call connectRedis again.');
+    sender.checkOpen();
+    const stream = streamOf(route);
     const trim = route.maxLength === undefined ? [] : ['MAXLEN', String(route.maxLength)];
-    const command = ['XADD', streamOf(route), ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)];
-    // Our timeout rejects, sent or not. The client's then takes back a command that is still unsent.
-    const sent = inTime(
-      client.sendCommand(command, withdrawnAfter(client, timeout + 1)),
-      timeout,
+    await sender.send(
+      stream,
+      ['XADD', stream, ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)],
       'Redis did not confirm an event',
       'It may or may not have it. Publish it again if a duplicate does no harm.',
     );
-    publishing.add(sent);
-    try {
-      await sent;
-    } finally {
-      publishing.delete(sent);
-    }
+  }
+
+  function lettersOf(given: unknown, call: string): DeadLetters {
+    const route = namedRoute(routes, given, call);
+    return new DeadLetters(sender, streamOf(route), route, tuning);
   }
 
   async function finish(): Promise<void> {
     const outcomes = await Promise.allSettled(readers.map((reader) => reader.stop()));
-    await Promise.allSettled(publishing);
+    await sender.settled();
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
@@ -84,9 +74,8 @@ export async function connectRedis<const Keys extends readonly Key[]>(
   /** Handlers that are finishing may still publish. */
   function close(): Promise<void> {
     return (closed ??= stopReading().finally(() => {
-      open = false;
       subscription.unsubscribe();
-      return Promise.allSettled(publishing);
+      return sender.close();
     }));
   }
 
@@ -97,11 +86,18 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     close().catch((error) => told || container.report(error));
   });
   try {
-    await Promise.all(readers.map((reader) => reader.prepare()));
+    // Sockets and timers keep the context in which they are made, and a reader's outlive whoever connected.
+    await host.detached(() => Promise.all(readers.map((reader) => reader.prepare())));
   } catch (error) {
     await close();
     throw error;
   }
-  asNobody(container, () => readers.forEach((reader) => reader.start()));
-  return { publish, close, [Symbol.asyncDispose]: close };
+  host.detached(() => readers.forEach((reader) => reader.start()));
+  return {
+    publish,
+    deadLetters: (route, paging) => lettersOf(route, 'deadLetters').list(paging),
+    redrive: async (route, ids) => lettersOf(route, 'redrive').redrive(ids),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
 }

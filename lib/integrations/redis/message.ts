@@ -1,12 +1,33 @@
 // The stored format: a stream entry whose field `v` is the version, and whose field `data` is the encoded event.
+// A reader ignores any other field, so that a later release can add some.
 import { Buffer } from 'node:buffer';
+import { ignore, isThenable } from '../../core/promises.js';
 import { InvalidArgumentError, LimitExceededError } from '../../index.js';
 import type { Route } from './types.js';
 
 const VERSION = '1';
 
 /** An entry as Redis gives it: names and values alternate in its fields. */
-export type Entry = readonly [id: string, fields: readonly string[]];
+export type RawEntry = readonly [id: Buffer, fields: readonly Buffer[]];
+
+export interface Entry {
+  readonly id: string;
+  readonly fields: readonly Buffer[];
+}
+
+export function entryOf([id, fields]: RawEntry): Entry {
+  return { id: id.toString(), fields };
+}
+
+export function sizeOf({ fields }: Entry): number {
+  return fields.reduce((size, part) => size + part.length, 0);
+}
+
+/** Whether one id comes later in a stream than another. */
+export function isAfter(id: string, other: string): boolean {
+  const rank = (each: string): bigint => each.split('-').reduce((high, part) => (high << 64n) + BigInt(part), 0n);
+  return rank(id) > rank(other);
+}
 
 const primitives = new Map<unknown, string>([
   [String, 'string'],
@@ -14,10 +35,10 @@ const primitives = new Map<unknown, string>([
   [Boolean, 'boolean'],
 ]);
 
-function checkSize(data: string, { name }: Route, maxBytes: number): string {
-  if (data.length * 3 <= maxBytes || Buffer.byteLength(data) <= maxBytes) return data;
+function checkSize(bytes: number, { name }: Route, maxBytes: number): void {
+  if (bytes <= maxBytes) return;
   throw new LimitExceededError(
-    `A message of route "${name}" has ${Buffer.byteLength(data)} bytes, more than ${maxBytes}.`,
+    `A message of route "${name}" has ${bytes} bytes, more than ${maxBytes}.`,
     'Publish a reference to the data, or raise maxBytes in every process.',
   );
 }
@@ -26,7 +47,7 @@ export function fieldsOf(event: unknown, route: Route, maxBytes: number): string
   let data: unknown;
   try {
     data = route.encode ? route.encode(event) : event === undefined ? '' : JSON.stringify(event);
-    if (typeof data !== 'string') throw new TypeError('It gave no string.');
+    if (typeof data !== 'string' && !isThenable(data)) throw new TypeError('It gave no string.');
   } catch (cause) {
     throw new InvalidArgumentError(
       `An event of route "${route.name}" could not be encoded: ${String(cause)}`,
@@ -35,11 +56,27 @@ export function fieldsOf(event: unknown, route: Route, maxBytes: number): string
       { cause },
     );
   }
-  return ['v', VERSION, 'data', checkSize(data, route, maxBytes)];
+  if (typeof data !== 'string') {
+    // The error below stands for its failure too.
+    if (data instanceof Promise) data.catch(ignore);
+    throw new InvalidArgumentError(
+      `The encode of route "${route.name}" gave a promise, and waiting for it would let events overtake each other.`,
+      'Return the string at once. Await what it needs before you publish.',
+    );
+  }
+  if (data.length * 3 > maxBytes) checkSize(Buffer.byteLength(data), route, maxBytes);
+  return ['v', VERSION, 'data', data];
 }
 
-function field(fields: readonly string[], name: string): string | undefined {
-  for (let i = 0; i < fields.length; i += 2) if (fields[i] === name) return fields[i + 1];
+/** Compares without making a string, as it runs for each field of each message. `name` is ASCII. */
+function spells(bytes: Buffer, name: string): boolean {
+  if (bytes.length !== name.length) return false;
+  for (let i = 0; i < name.length; i++) if (bytes[i] !== name.charCodeAt(i)) return false;
+  return true;
+}
+
+export function field(fields: readonly Buffer[], name: string): Buffer | undefined {
+  for (let i = 0; i < fields.length; i += 2) if (spells(fields[i]!, name)) return fields[i + 1];
   return undefined;
 }
 
@@ -69,20 +106,26 @@ function restore(text: string, { key }: Route): unknown {
   return Object.setPrototypeOf(data, prototype);
 }
 
-export function eventOf([id, fields]: Entry, route: Route, maxBytes: number): unknown {
-  const [version, data] = [field(fields, 'v'), field(fields, 'data')];
+export function unreadable({ id }: Entry, { name }: Route, cause: unknown): InvalidArgumentError {
+  return new InvalidArgumentError(
+    `Message ${id} of route "${name}" cannot be read: ${String(cause)}`,
+    "It goes to the dead-letter stream. Check that the publisher's route and release match this one's.",
+    [],
+    { cause },
+  );
+}
+
+export function eventOf(entry: Entry, route: Route, maxBytes: number): unknown {
+  const [version, data] = [field(entry.fields, 'v'), field(entry.fields, 'data')];
   try {
-    if (version !== VERSION)
-      throw new TypeError(`Its format version is ${version ?? 'missing'}, and this release reads ${VERSION}.`);
+    if (!version || !spells(version, VERSION))
+      throw new TypeError(
+        `Its format version is ${version?.toString() ?? 'missing'}, and this release reads ${VERSION}.`,
+      );
     if (data === undefined) throw new TypeError('It has no data.');
-    checkSize(data, route, maxBytes);
-    return route.decode ? route.decode(data) : restore(data, route);
+    checkSize(data.length, route, maxBytes);
+    return route.decode ? route.decode(data.toString()) : restore(data.toString(), route);
   } catch (cause) {
-    throw new InvalidArgumentError(
-      `Message ${id} of route "${route.name}" cannot be read: ${String(cause)}`,
-      "It goes to the dead-letter stream. Check that the publisher's route and release match this one's.",
-      [],
-      { cause },
-    );
+    throw unreadable(entry, route, cause);
   }
 }

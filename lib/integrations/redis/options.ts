@@ -6,13 +6,13 @@ import {
   anything,
   check,
   checkOptions,
-  having,
   oneQualifier,
   type Rule,
   type Rules,
 } from '../../core/checks.js';
 import { checkKey, label } from '../../core/keys.js';
 import { InvalidArgumentError } from '../../index.js';
+import { checkClient } from './client.js';
 import type { RedisOptions, Route, Tuning } from './types.js';
 
 const DEFAULTS: Tuning = {
@@ -37,14 +37,11 @@ const aStreamName: Rule = [
   'a non-empty string without a colon',
   (name) => aName[1](name) && !(name as string).includes(':'),
 ];
-const aClient: Rule = [
-  "a client from the redis package's createClient, after await client.connect()",
-  (client) => having('sendCommand', 'duplicate')[1](client) && (client as { isOpen: unknown }).isOpen === true,
-];
 
 const rules: Rules = {
   client: anything,
   prefix: aName,
+  useKeyPrefix: aBoolean,
   routes: anArray,
   maxAttempts: positive,
   retryDelay: aWholeNumber(0),
@@ -91,21 +88,18 @@ function checkRoute(route: Route, position: number, routes: readonly Route[]): v
   }
 }
 
-/** Each of these clients is known by a method that redis 5 and later lack. */
-function refuseOtherClients(client: unknown): void {
-  const others = { executeIsolated: 'redis 4', defineCommand: 'ioredis', send_command: 'redis 3 or earlier' };
-  const found = Object.entries(others).find(([method]) => having(method)[1](client));
-  if (!found) return;
-  throw new InvalidArgumentError(
-    `connectRedis needs a client from redis 5 or later, but got one from ${found[1]}.`,
-    'Run "npm install redis@5" and use its createClient. To keep an older redis too, run "npm install redis5@npm:redis@5".',
-  );
+/** The route that `deadLetters` or `redrive` is given, by its name or as itself. */
+export function namedRoute(routes: readonly Route[], given: unknown, call: string): Route {
+  const name = typeof given === 'object' ? (given as Route | null)?.name : given;
+  const names = routes.map((route) => route.name);
+  const aRoute: Rule = [`one of the routes, or its name: ${names.join(', ')}`, (it) => names.includes(it as string)];
+  check(name, aRoute, `The route of ${call}`);
+  return routes[names.indexOf(name as string)]!;
 }
 
 export function readOptions(options: RedisOptions): { routes: readonly Route[]; tuning: Tuning } {
   checkOptions(options ?? null, rules, 'connectRedis');
-  refuseOtherClients(options.client);
-  check(options.client, aClient, 'The client of connectRedis');
+  checkClient(options.client);
   check(options.prefix, aName, 'The prefix of connectRedis');
   check(options.routes, anArray, 'The routes of connectRedis');
   const routes = Array.from(options.routes);

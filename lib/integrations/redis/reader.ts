@@ -1,32 +1,38 @@
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { inspect } from 'node:util';
-import type { EventsView } from '../../bus/events.js';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Alarm } from '../../core/alarm.js';
 import { ignore } from '../../core/promises.js';
 import { ReadyTimeoutError, type Container } from '../../index.js';
-import { inTime, type Connection } from './connection.js';
-import { eventOf, type Entry } from './message.js';
+import { AS_BYTES, type Command, type Connection } from './connection.js';
+import { DeadLetterWriter } from './dead-letter-writer.js';
+import { deadStreamOf, isForOthers } from './dead-letter.js';
+import { deliver, isHeard, type Result } from './delivery.js';
+import { Failures } from './failures.js';
+import { entryOf, type Entry, type RawEntry } from './message.js';
+import { Pace } from './pace.js';
 import type { Route, Tuning } from './types.js';
 
 /** How long a read blocks, and so how long stopping or a due retry can take to be noticed. */
 export const POLL = 200;
-const LONGEST_PAUSE = 2000;
+/** How long synchronous handlers may follow one another before timers and sockets get a turn. */
+const LONGEST_TURN = 10;
 
-export type ReadReply = [stream: string, entries: Entry[]][] | null;
+export type ReadReply = [stream: unknown, entries: RawEntry[]][] | null;
 
-/** What became of a message: a failure to read it is final, where a handler's may be tried again. */
-export type Result =
-  { readonly kind: 'handled' | 'unheard' } | { readonly kind: 'malformed' | 'failed'; readonly error: unknown };
+export function entriesOf(reply: ReadReply): Entry[] {
+  return reply?.[0]?.[1].map(entryOf) ?? [];
+}
 
 /** Brings the messages of one route to the local bus, through outages, until it is stopped. */
 export abstract class Reader {
-  protected readonly name = randomUUID();
+  protected readonly deadLetters: DeadLetterWriter;
+  readonly #pace: Pace;
   readonly #stop = new AbortController();
   #finished: Promise<void> | undefined;
   /** Runs while it is stopping, and starts again with each message. */
   #patience: Alarm | undefined;
   #abandoned = false;
+  #isHandling = false;
+  #turnEnds = 0;
 
   constructor(
     protected readonly container: Container,
@@ -34,13 +40,23 @@ export abstract class Reader {
     protected readonly stream: string,
     protected readonly route: Route,
     protected readonly tuning: Tuning,
-  ) {}
+  ) {
+    this.#pace = new Pace(tuning);
+    const written = (id: string): void => (this.#patience?.restart(), this.finish(id));
+    this.deadLetters = new DeadLetterWriter(container, connection, deadStreamOf(stream), tuning, written);
+  }
 
   /** Fixes the point from which it reads. */
   abstract prepare(): Promise<void>;
 
   /** Reads some messages and sees to them. */
   protected abstract step(): Promise<void>;
+
+  /** Takes up to `count` new messages, and waits up to `blocks` milliseconds for the first. */
+  protected abstract fetch(count: number, blocks: number): Promise<Entry[]>;
+
+  /** The message has been handled, or its dead letter written. */
+  protected finish(_id: string): void {}
 
   protected async leave(): Promise<void> {}
 
@@ -54,16 +70,12 @@ export abstract class Reader {
     const { timeout } = this.tuning;
     this.#stop.abort();
     try {
-      await new Promise((resolve, reject) => {
+      await new Promise<void>((resolve, reject) => {
         const what = `A handler of ${this.stream} did not finish within ${timeout} ms of closing.`;
-        this.#patience = new Alarm(timeout + POLL, () =>
-          reject(
-            new ReadyTimeoutError(
-              what,
-              "A group's unfinished events are delivered again. Raise timeout to wait longer.",
-            ),
-          ),
-        );
+        const fix = "A group's unfinished events are delivered again. Raise timeout to wait longer.";
+        // A read that is still on its way has brought nothing to finish.
+        const giveUp = (): void => (this.#isHandling ? reject(new ReadyTimeoutError(what, fix)) : resolve());
+        this.#patience = new Alarm(timeout + POLL, giveUp);
         Promise.resolve(this.#finished).then(resolve, reject);
       });
     } finally {
@@ -83,62 +95,76 @@ export abstract class Reader {
   }
 
   async #loop(): Promise<void> {
+    const failures = new Failures((cause) => {
+      const message = `Reading ${this.stream} from Redis failed: ${String(cause)}\n  It resumes by itself.`;
+      if (!this.#abandoned) this.container.report(new Error(message, { cause }));
+    });
     // The application subscribes after connecting, before it next waits for anything.
     await this.pause(0);
-    for (let failures = 0; !this.stopping;) {
+    while (!this.stopping) {
       try {
         await this.step();
-        failures = 0;
+        failures.clear();
       } catch (cause) {
-        // Once an outage, rather than once an attempt.
-        if (failures === 0 && !this.#abandoned) {
-          this.container.report(
-            new Error(`Reading ${this.stream} from Redis failed: ${String(cause)}\n  It resumes by itself.`, { cause }),
-          );
-        }
-        await this.pause(Math.min(50 * 2 ** failures++, LONGEST_PAUSE));
+        await this.pause(failures.add(cause));
       }
+      await this.deadLetters.writeIfDue();
     }
-    if (!this.#abandoned) await this.leave();
+    if (this.#abandoned) return;
+    await this.deadLetters.write();
+    await this.leave();
   }
 
-  protected isHeard(): boolean {
-    return this.container.events.hasSubscribers(this.route.key, { qualifier: this.route.qualifier });
+  /** The next new messages, as many as the pace allows. */
+  protected async read(): Promise<Entry[]> {
+    const { count, isGuessing } = this.#pace;
+    const entries = await this.fetch(count, POLL);
+    const more = this.#pace.count - count;
+    if (!isGuessing || entries.length < count || more <= 0) return entries;
+    // Now that their size is known, more fit. A failure must not drop those in hand, and the next read meets it again.
+    return [...entries, ...(await this.fetch(more, 0).catch(() => []))];
   }
 
-  protected async deliver(entry: Entry): Promise<Result> {
-    const { key, qualifier } = this.route;
-    this.#patience?.restart();
-    if (this.#abandoned || !this.isHeard()) return { kind: 'unheard' };
-    let kind: 'malformed' | 'failed' = 'malformed';
+  /** Sends a command whose reply has messages, and so may take long on a slow link. */
+  protected async download<Reply>(command: Command, blocks: number, take: (reply: Reply) => Entry[]): Promise<Entry[]> {
+    await this.connection.open();
+    const began = performance.now();
     try {
-      const event = eventOf(entry, this.route, this.tuning.maxBytes);
-      kind = 'failed';
-      const firing = (this.container.events as EventsView).fireAndCount(key, event, { qualifier });
-      const { dropped } = await inTime(
-        firing,
-        this.tuning.handlerTimeout,
-        'The handlers of an event from Redis did not finish',
-        'See that they settle, or raise handlerTimeout.',
-        false,
-      );
-      // A subscriber whose filter declines the event has handled it, unlike one that left before its turn.
-      return { kind: dropped > 0 ? 'unheard' : 'handled' };
+      const timeout = this.#pace.timeout + blocks;
+      const entries = take(await this.connection.send<Reply>(this.stream, command, timeout, AS_BYTES));
+      this.#pace.moved(entries, Math.max(performance.now() - began - blocks, 0));
+      return entries;
     } catch (error) {
-      this.container.report(error);
-      return { kind, error };
+      this.#pace.failed(error);
+      throw error;
     }
   }
 
-  /** Copies a message to the dead-letter stream, with its own fields as they were. */
-  protected async bury([id, fields]: Entry, error: unknown, attempts: number): Promise<void> {
-    const reason = error instanceof Error ? error.message : inspect(error);
-    const notes = {
-      'dead.id': id,
-      'dead.group': this.route.group ?? '',
-      'dead.attempts': attempts,
-      'dead.reason': reason,
-    };
-    await this.connection.send(['XADD', `${this.stream}:dead`, '*', ...fields, ...Object.entries(notes).flat()]);
+  /** Runs the handling of what one read has brought. */
+  protected async handling(work: () => Promise<unknown>): Promise<void> {
+    this.#isHandling = true;
+    this.#turnEnds = performance.now() + LONGEST_TURN;
+    try {
+      await work();
+    } finally {
+      this.#isHandling = false;
+    }
+  }
+
+  protected get isTurnOver(): boolean {
+    return performance.now() >= this.#turnEnds;
+  }
+
+  /** Lets the event loop run, which awaiting a synchronous handler does not. Every route's heartbeat depends on it. */
+  protected async yieldTurn(): Promise<void> {
+    await nextTurn();
+    this.#turnEnds = performance.now() + LONGEST_TURN;
+  }
+
+  protected deliver(entry: Entry): Result | Promise<Result> {
+    this.#patience?.restart();
+    if (isForOthers(entry, this.route)) return { kind: 'handled' };
+    if (this.#abandoned || !isHeard(this.container, this.route)) return { kind: 'unheard' };
+    return deliver(this.container, this.route, this.tuning, entry);
   }
 }

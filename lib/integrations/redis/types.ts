@@ -9,6 +9,20 @@ export interface RedisClient {
   duplicate(overrides: never): unknown;
 }
 
+/** What is used of a client from `createCluster`. */
+interface RedisClusterClient {
+  readonly isOpen: boolean;
+  readonly masters: readonly object[];
+  sendCommand(firstKey: string, isReadonly: boolean, args: string[]): Promise<unknown>;
+}
+
+/** What is used of a client from `createSentinel`. */
+interface RedisSentinelClient {
+  readonly isOpen: boolean;
+  getMasterNode(): object | undefined;
+  sendCommand(isReadonly: boolean, args: string[]): Promise<unknown>;
+}
+
 /** One kind of event, and the Redis stream that carries it. */
 export interface Route<K extends Key = Key> {
   readonly key: K;
@@ -50,17 +64,38 @@ export interface Tuning {
 
 /** The options of `connectRedis`. */
 export interface RedisOptions<Keys extends readonly Key[] = readonly Key[]> extends Partial<Tuning> {
-  /** A connected client. It publishes, is duplicated for reading, and is left open. */
-  readonly client: RedisClient;
+  /** A connected client, of one server, a Cluster or Sentinel. It publishes, is duplicated for reading, and is left open. */
+  readonly client: RedisClient | RedisClusterClient | RedisSentinelClient;
   /** Begins the name of every Redis key. */
   readonly prefix: string;
+  /** True puts the client's `keyPrefix` before that. False ignores it, as leaving this out does with a warning. */
+  readonly useKeyPrefix?: boolean;
   readonly routes: { readonly [I in keyof Keys]: Route<Keys[I]> };
+}
+
+/** A message that could not be read or handled. */
+export interface DeadLetter {
+  /** Its id in the dead-letter stream, which `redrive` takes. */
+  readonly id: string;
+  /** The id that the message had in the route's stream. */
+  readonly messageId: string;
+  /** The group that gave up on it. A broadcast has none. */
+  readonly group: string | undefined;
+  readonly attempts: number;
+  /** The message of the last failure. */
+  readonly reason: string;
+  /** The encoded event, if the message had one. */
+  readonly data: string | undefined;
 }
 
 /** The way to other processes. */
 export interface Remote extends AsyncDisposable {
   /** Takes an event as `fire` does, and resolves once Redis has it. */
   readonly publish: Fire<Promise<void>>;
+  /** Gives the dead letters of a route, oldest first, fetching a page at a time. `after` is the id of one already seen. */
+  deadLetters(route: string | Route, options?: { readonly after?: string }): AsyncIterable<DeadLetter>;
+  /** Sends those dead letters, or all the route's, to their group again, and deletes them. Resolves to their number. */
+  redrive(route: string | Route, ids?: readonly string[]): Promise<number>;
   /** Stops reading, finishes what has been read or published, and closes its own connections. */
   close(): Promise<void>;
 }
