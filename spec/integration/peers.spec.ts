@@ -72,8 +72,8 @@ describe('other versions of the optional peers', () => {
     ['React 18.2 and Router 6', 'oldest', hooks],
     ['React 19.1 and Router 7.0', 'middle', hooks],
     ['Router 8, on Node 22', 'newest', ['spec/react/modules.spec.tsx', 'spec/react/routes.spec.tsx']],
-    ['redis 5.0', 'oldest', ['spec/integration/redis.spec.ts']],
-    ['the last redis 5', 'middle', ['spec/integration/redis.spec.ts']],
+    ['redis 5.0', 'oldest', ['spec/integration/redis/connect.spec.ts']],
+    ['the last redis 5', 'middle', ['spec/integration/redis/connect.spec.ts']],
     ['piscina 4.1', 'oldest', ['spec/integration/workers.spec.ts']],
     ['the last piscina 4', 'middle', ['spec/integration/workers.spec.ts']],
   ];

@@ -4,6 +4,7 @@ import { deadLetterOf, deadStreamOf, redrivenFields } from './dead-letter.js';
 import { entryOf, type Entry, type RawEntry } from './message.js';
 import { Pace } from './pace.js';
 import type { Sender } from './sender.js';
+import type { Argument } from './topology.js';
 import type { DeadLetter, Route, Tuning } from './types.js';
 
 const anId: Rule = [
@@ -74,8 +75,8 @@ export class DeadLetters {
     return ((await this.#send(this.#dead, command, from, to, 'COUNT', String(count))) as RawEntry[]).map(entryOf);
   }
 
-  #send(key: string, command: string, ...args: (string | Entry['fields'][number])[]): Promise<unknown> {
+  #send(key: string, command: string, ...args: Argument[]): Promise<unknown> {
     const fix = 'Check the server and the network, and call it again.';
-    return this.sender.send(key, [command, key, ...args], `Redis did not answer ${command}`, fix, AS_BYTES);
+    return this.sender.send(key, [command, key, ...args], [`Redis did not answer ${command}`, fix], AS_BYTES);
   }
 }

@@ -1,7 +1,8 @@
 import type { EventsView } from '../../bus/events.js';
 import { isThenable } from '../../core/promises.js';
 import type { Container } from '../../index.js';
-import { inTime } from './failures.js';
+import { hostOf } from '../host.js';
+import { Deadlines, type Lateness } from './deadlines.js';
 import { eventOf, unreadable, type Entry } from './message.js';
 import type { Route, Tuning } from './types.js';
 
@@ -9,32 +10,59 @@ import type { Route, Tuning } from './types.js';
 export type Result =
   { readonly kind: 'handled' | 'unheard' } | { readonly kind: 'malformed' | 'failed'; readonly error: unknown };
 
-export function isHeard(container: Container, { key, qualifier }: Route): boolean {
-  return container.events.hasSubscribers(key, { qualifier });
-}
+export const HANDLED: Result = { kind: 'handled' };
+export const UNHEARD: Result = { kind: 'unheard' };
 
-/** Takes one message to the local bus, and waits for its handlers. It reports a failure, and never rejects. */
-export async function deliver(container: Container, route: Route, tuning: Tuning, entry: Entry): Promise<Result> {
-  const { key, qualifier } = route;
-  const limited = <T>(work: Promise<T>, what: string): Promise<T> =>
-    inTime(work, tuning.handlerTimeout, what, 'See that they settle, or raise handlerTimeout.', false);
-  let kind: 'malformed' | 'failed' = 'malformed';
-  try {
-    let event = eventOf(entry, route, tuning.maxBytes);
-    // An event of the route's own class is no promise of one, though it has a then.
-    if (route.decode && isThenable(event) && !(typeof key === 'function' && event instanceof key)) {
-      event = await limited(Promise.resolve(event), 'The promises of decode did not settle').catch((cause) => {
-        throw unreadable(entry, route, cause);
-      });
-      if (!isHeard(container, route)) return { kind: 'unheard' };
+const SLOW_DECODE: Lateness = ['The promise of decode did not settle', 'See that it does, or raise handlerTimeout.'];
+const SLOW_HANDLERS: Lateness = [
+  'The handlers of an event from Redis did not finish',
+  'See that they settle, or raise handlerTimeout.',
+];
+
+/** Takes the messages of a route to the local bus. */
+export class Delivery {
+  readonly #deadlines: Deadlines;
+  readonly #options: { readonly qualifier: unknown } | undefined;
+
+  constructor(
+    private readonly container: Container,
+    private readonly route: Route,
+    private readonly tuning: Tuning,
+  ) {
+    this.#deadlines = new Deadlines(hostOf(container), tuning.handlerTimeout, 'handlers');
+    this.#options = route.qualifier === undefined ? undefined : { qualifier: route.qualifier };
+  }
+
+  get isHeard(): boolean {
+    return this.container.events.hasSubscribers(this.route.key, this.#options);
+  }
+
+  /** Decodes one message, fires it, and waits for its handlers. It reports a failure, and never rejects. */
+  async deliver(entry: Entry): Promise<Result> {
+    if (!this.isHeard) return UNHEARD;
+    const { container, route } = this;
+    let kind: 'malformed' | 'failed' = 'malformed';
+    try {
+      let event = eventOf(entry, route, this.tuning.maxBytes);
+      // An event of the route's own class is no promise of one, though it has a then.
+      if (route.decode && isThenable(event) && !(typeof route.key === 'function' && event instanceof route.key)) {
+        event = await this.#deadlines.follow(Promise.resolve(event), SLOW_DECODE).catch((cause) => {
+          throw unreadable(entry, route, cause);
+        });
+        if (!this.isHeard) return UNHEARD;
+      }
+      kind = 'failed';
+      const firing = (container.events as EventsView).fireAndCount(route.key, event, this.#options);
+      const { dropped } = await this.#deadlines.follow(firing, SLOW_HANDLERS);
+      // A subscriber whose filter declines the event has handled it, unlike one that left before its turn.
+      return dropped > 0 ? UNHEARD : HANDLED;
+    } catch (error) {
+      container.report(error);
+      return { kind, error };
     }
-    kind = 'failed';
-    const firing = (container.events as EventsView).fireAndCount(key, event, { qualifier });
-    const { dropped } = await limited(firing, 'The handlers of an event from Redis did not finish');
-    // A subscriber whose filter declines the event has handled it, unlike one that left before its turn.
-    return { kind: dropped > 0 ? 'unheard' : 'handled' };
-  } catch (error) {
-    container.report(error);
-    return { kind, error };
+  }
+
+  close(): void {
+    this.#deadlines.release();
   }
 }

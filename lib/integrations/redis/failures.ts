@@ -1,9 +1,13 @@
 import { within } from '../../core/promises.js';
 import { ReadyTimeoutError } from '../../index.js';
 
+export function timedOut(what: string, timeout: number, fix: string): ReadyTimeoutError {
+  return new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix);
+}
+
 /** Rejects if `work` takes longer than `timeout`. */
-export function inTime<T>(work: Promise<T>, timeout: number, what: string, fix: string, keepsAlive = true): Promise<T> {
-  return within(work, timeout, () => new ReadyTimeoutError(`${what} within ${timeout} ms.`, fix), keepsAlive);
+export function inTime<T>(work: Promise<T>, timeout: number, what: string, fix: string): Promise<T> {
+  return within(work, timeout, () => timedOut(what, timeout, fix));
 }
 
 /** Redis gives these while it restarts or fails over, so they belong to an outage. */

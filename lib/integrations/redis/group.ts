@@ -2,7 +2,7 @@ import { ignore, within } from '../../core/promises.js';
 import type { Command } from './connection.js';
 import { Consumer, type Pending } from './consumer.js';
 import { isForOthers, withNotes } from './dead-letter.js';
-import { isHeard } from './delivery.js';
+import type { Result } from './delivery.js';
 import { refusalOf } from './failures.js';
 import { Heartbeat } from './heartbeat.js';
 import { entryOf, isAfter, type Entry, type RawEntry } from './message.js';
@@ -36,7 +36,7 @@ export class GroupReader extends Reader {
       if (this.#acknowledgingFailed) await this.#acknowledge();
       else this.#acknowledge().catch(ignore);
       if (this.#unseen) await this.#giveBack(this.#unseen);
-      if (!isHeard(this.container, this.route)) return await this.pause(POLL / 4);
+      if (!this.delivery.isHeard) return await this.pause(POLL / 4);
       if (performance.now() >= this.#nextSweep) await this.#takeOver();
       if (performance.now() >= this.#nextTidying) await this.#tidy();
       if (!this.stopping) await this.#work(await this.read(), 1);
@@ -124,7 +124,11 @@ export class GroupReader extends Reader {
         // The lanes wait together, or one would run its handler in the turn that another has yielded.
         while (pausing || this.isTurnOver)
           await (pausing ??= this.#catchUp(heartbeat).finally(() => (pausing = undefined)));
-        if (!heartbeat.isTaken(entry.id)) await this.#settle(entry, attempt, heartbeat).catch((e) => failures.push(e));
+        if (heartbeat.isTaken(entry.id)) continue;
+        const result = await this.#try(entry, attempt);
+        heartbeat.release(entry.id);
+        if (result.kind === 'handled') this.finish(entry.id);
+        else await this.#setAside(entry, attempt, result).catch((error) => failures.push(error));
       }
     };
     const lanes = Math.min(this.route.concurrency ?? 1, entries.length);
@@ -141,17 +145,17 @@ export class GroupReader extends Reader {
     await this.yieldTurn();
   }
 
-  async #settle(entry: Entry, attempt: number, heartbeat: Heartbeat): Promise<void> {
+  #try(entry: Entry, attempt: number): Result | Promise<Result> {
+    // One more than maxAttempts, as a process may have read it and died before its turn.
+    if (attempt <= this.tuning.maxAttempts + 1 || isForOthers(entry, this.route)) return this.deliver(entry);
+    return { kind: 'failed', error: new Error('Each process that took it stopped before finishing.') };
+  }
+
+  /** Leaves a message that was not handled for another try, or makes it a dead letter. */
+  async #setAside(entry: Entry, attempt: number, result: Result): Promise<void> {
     const { maxAttempts, claimAfter, retryDelay } = this.tuning;
     const { id } = entry;
-    // One more than maxAttempts, as a process may have read it and died before its turn.
-    const result =
-      attempt > maxAttempts + 1 && !isForOthers(entry, this.route)
-        ? ({ kind: 'failed', error: new Error('Each process that took it stopped before finishing.') } as const)
-        : await this.deliver(entry);
-    heartbeat.release(id);
-    if (result.kind === 'unheard') return this.#putBack(id, 'IDLE', claimAfter, 'RETRYCOUNT', attempt - 1);
-    if (!('error' in result)) return this.finish(id);
+    if (!('error' in result)) return this.#putBack(id, 'IDLE', claimAfter, 'RETRYCOUNT', attempt - 1);
     if (result.kind === 'failed' && attempt < maxAttempts)
       return this.#putBack(id, 'IDLE', Math.max(claimAfter - retryDelay, 0));
     // With no room to keep its letter, the message stays pending, and comes round again.

@@ -7,6 +7,7 @@ import { BroadcastReader } from './broadcast.js';
 import { keyPrefixOf, topologyOf } from './client.js';
 import { Connection } from './connection.js';
 import { DeadLetters } from './dead-letters.js';
+import type { Lateness } from './deadlines.js';
 import { GroupReader } from './group.js';
 import { fieldsOf } from './message.js';
 import { findRoute, namedRoute, readOptions } from './options.js';
@@ -14,6 +15,11 @@ import { Sender } from './sender.js';
 import type { RedisOptions, Remote, Route } from './types.js';
 
 export type { DeadLetter, RedisClient, RedisOptions, Remote, Route } from './types.js';
+
+const UNCONFIRMED: Lateness = [
+  'Redis did not confirm an event',
+  'It may or may not have it. Publish it again if a duplicate does no harm.',
+];
 
 /** Carries the routes' events between processes, over Redis Streams. It closes with the container. */
 export async function connectRedis<const Keys extends readonly Key[]>(
@@ -29,7 +35,7 @@ export async function connectRedis<const Keys extends readonly Key[]>(
   const streamOf = ({ name }: Route): string => `${prefix}:${name}`;
   const received = routes.filter(({ receive }) => receive !== false);
   const topology = await host.detached(() => topologyOf(client, received.map(streamOf)[0], timeout));
-  const sender = new Sender(client, topology, timeout);
+  const sender = new Sender(host, client, topology, timeout);
   const readers = received.map((route) => {
     const Reader = route.group ? GroupReader : BroadcastReader;
     return new Reader(container, new Connection(topology, timeout), streamOf(route), route, tuning);
@@ -48,12 +54,7 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     sender.checkOpen();
     const stream = streamOf(route);
     const trim = route.maxLength === undefined ? [] : ['MAXLEN', String(route.maxLength)];
-    await sender.send(
-      stream,
-      ['XADD', stream, ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)],
-      'Redis did not confirm an event',
-      'It may or may not have it. Publish it again if a duplicate does no harm.',
-    );
+    await sender.send(stream, ['XADD', stream, ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)], UNCONFIRMED);
   }
 
   function lettersOf(given: unknown, call: string): DeadLetters {

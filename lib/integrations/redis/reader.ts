@@ -5,7 +5,7 @@ import { ReadyTimeoutError, type Container } from '../../index.js';
 import { AS_BYTES, type Command, type Connection } from './connection.js';
 import { DeadLetterWriter } from './dead-letter-writer.js';
 import { deadStreamOf, isForOthers } from './dead-letter.js';
-import { deliver, isHeard, type Result } from './delivery.js';
+import { Delivery, HANDLED, UNHEARD, type Result } from './delivery.js';
 import { Failures } from './failures.js';
 import { entryOf, type Entry, type RawEntry } from './message.js';
 import { Pace } from './pace.js';
@@ -25,6 +25,7 @@ export function entriesOf(reply: ReadReply): Entry[] {
 /** Brings the messages of one route to the local bus, through outages, until it is stopped. */
 export abstract class Reader {
   protected readonly deadLetters: DeadLetterWriter;
+  protected readonly delivery: Delivery;
   readonly #pace: Pace;
   readonly #stop = new AbortController();
   #finished: Promise<void> | undefined;
@@ -41,6 +42,7 @@ export abstract class Reader {
     protected readonly route: Route,
     protected readonly tuning: Tuning,
   ) {
+    this.delivery = new Delivery(container, route, tuning);
     this.#pace = new Pace(tuning);
     const written = (id: string): void => (this.#patience?.restart(), this.finish(id));
     this.deadLetters = new DeadLetterWriter(container, connection, deadStreamOf(stream), tuning, written);
@@ -83,6 +85,7 @@ export abstract class Reader {
       this.#patience?.stop();
       this.#patience = undefined;
       this.connection.close();
+      this.delivery.close();
     }
   }
 
@@ -163,8 +166,7 @@ export abstract class Reader {
 
   protected deliver(entry: Entry): Result | Promise<Result> {
     this.#patience?.restart();
-    if (isForOthers(entry, this.route)) return { kind: 'handled' };
-    if (this.#abandoned || !isHeard(this.container, this.route)) return { kind: 'unheard' };
-    return deliver(this.container, this.route, this.tuning, entry);
+    if (isForOthers(entry, this.route)) return HANDLED;
+    return this.#abandoned ? UNHEARD : this.delivery.deliver(entry);
   }
 }

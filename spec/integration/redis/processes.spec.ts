@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectRedis } from 'beanbus/redis';
 import { expect } from 'chai';
 import { createClient } from 'redis';
-import { makeContainer, until } from '../support/helpers.js';
-import { launchScript } from '../support/processes.js';
-import { startRedis } from '../support/redis-server.js';
+import { makeContainer, until } from '../../support/helpers.js';
+import { launchScript } from '../../support/processes.js';
+import { startRedis } from '../../support/redis-server.js';
 
 describe('Redis, between processes', () => {
   const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);

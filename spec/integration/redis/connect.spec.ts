@@ -20,9 +20,9 @@ import {
   reported,
   unclaimed,
   until,
-} from '../support/helpers.js';
-import { startRedis } from '../support/redis-server.js';
-import { runSample, writeSamples } from '../support/samples.js';
+} from '../../support/helpers.js';
+import { startRedis } from '../../support/redis-server.js';
+import { runSample, writeSamples } from '../../support/samples.js';
 
 /** The code of a bulk string in the Redis protocol, which early releases of redis 5 do not export. */
 const BLOB_STRING = 36;
