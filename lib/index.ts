@@ -14,13 +14,13 @@ export {
   SessionScoped,
   Singleton,
 } from './annotations/annotations.js';
-export { inject } from './beans/inject.js';
-export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './beans/types.js';
+export { inject } from './resolution/inject.js';
+export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './registry/types.js';
 export type { AsyncEventOptions, EventOptions, Events, Isolate, Streams, SubscribeOptions } from './bus/types.js';
 export { Shutdown, Startup } from './container/announcements.js';
 export { Container, ddi } from './container/container.js';
 export type { Context } from './container/context.js';
-export type { Module } from './container/module.js';
+export type { Module } from './modules/module.js';
 export type {
   BeanOptions,
   ChildOptions,
@@ -56,5 +56,5 @@ export { defineModule } from './graph/define-module.js';
 export type { ModuleDefinition } from './graph/define-module.js';
 export { validate } from './graph/validate.js';
 export type { Validation } from './graph/validate.js';
-export type { ContextStorage } from './scopes/ambience.js';
-export type { ContextOptions } from './scopes/contexts.js';
+export type { ContextStorage } from './contexts/current-context.js';
+export type { ContextOptions } from './contexts/open-contexts.js';

@@ -1,13 +1,12 @@
-import { keepingOf } from '../beans/bean.js';
-import { asyncEventRules, eventRules } from '../bus/events.js';
+import { asyncEventRules, eventRules } from '../bus/rules.js';
 import type { AsyncEventOptions, EventOptions } from '../bus/types.js';
-import { aContextScope } from '../container/context.js';
-import { beanRules } from '../container/definition.js';
 import type { BeanOptions, Factory, Inputs, InterceptorSource, KeysOf } from '../container/types.js';
+import { aContextScope, lifetimeOf } from '../contexts/scopes.js';
 import { aBoolean, anArray, check, checkOptions, type Rules } from '../core/checks.js';
 import type { Dep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, type Key, type ValueOf } from '../core/keys.js';
+import { beanRules } from '../registry/rules.js';
 import { targetOf } from './dialects.js';
 import { fieldValue, prepareEarly } from './instances.js';
 import { hasScope, note, type Target } from './members.js';
@@ -118,7 +117,7 @@ export function Produces<K extends Key, const Deps extends readonly Dep[] = [], 
   checkKey(key, 'The key of @Produces');
   const scope: Rules[string] = [
     "'singleton', 'application', 'dependent' or a scope that has contexts",
-    (value) => value !== 'object' && (aContextScope[1](value) || keepingOf(value as string) !== 'scoped'),
+    (value) => value !== 'object' && (aContextScope[1](value) || lifetimeOf(value as string) !== 'scoped'),
   ];
   checkOptions(options, { scope, ...classRules() }, '@Produces');
   return (...args: unknown[]) =>

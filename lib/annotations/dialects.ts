@@ -1,7 +1,9 @@
 // Reads a decorator's arguments, as the standard dialect or `experimentalDecorators` passes them.
 import { InvalidArgumentError } from '../core/errors.js';
 import { ensureSymbol } from '../core/symbols.js';
+import { annotated } from '../core/translator.js';
 import type { Target } from './members.js';
+import { translator } from './translate.js';
 
 // Without it, tsc gives decorators no metadata.
 ensureSymbol('metadata');
@@ -47,6 +49,7 @@ function readLegacy(home: object, name: string | symbol | undefined, descriptor:
 
 /** What the annotation is on, which must be one of `kinds`. */
 export function targetOf(annotation: string, args: readonly unknown[], kinds: string[], allowStatic = false): Target {
+  annotated.translator ??= translator;
   const [first, second, third] = args;
   const target =
     typeof second === 'object' && second !== null

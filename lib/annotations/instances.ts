@@ -1,15 +1,16 @@
 // Makes an instance of an annotated class: its injected fields, and the way to its annotated methods.
-import { CALL, type Call } from '../beans/forwarding.js';
 import { acrossCopies } from '../core/copies.js';
 import { combine, InvalidArgumentError } from '../core/errors.js';
 import { isThenable } from '../core/promises.js';
+import { CALL, type Call } from '../core/translator.js';
 import { membersOf, type Member } from './members.js';
 
 type Method = (...args: unknown[]) => unknown;
 
 interface Making {
   readonly type: Function;
-  readonly fields: Map<Member, unknown>;
+  readonly fields: readonly Member[];
+  readonly values: readonly unknown[];
   readonly prepare: (instance: object) => void;
 }
 
@@ -23,7 +24,8 @@ const lifecycleMethods = new WeakSet<object>();
 /** A field's dep while the container is making the instance, and otherwise its own initial value. */
 export function fieldValue(instance: unknown, field: Member, initial: unknown): unknown {
   const { making } = state;
-  return making?.fields.has(field) && instance instanceof making.type ? making.fields.get(field) : initial;
+  const position = making ? making.fields.indexOf(field) : -1;
+  return position >= 0 && instance instanceof making!.type ? making!.values[position] : initial;
 }
 
 /** Runs ahead of the constructor's body, which may freeze the instance. */
@@ -71,7 +73,7 @@ function inTurn(steps: (() => unknown)[], errors?: unknown[]): unknown {
 /** Gives the instance a lifecycle method that runs the annotated ones, and then any that it has of that name. */
 function install(instance: object, name: 'onPostConstruct' | 'onPreDestroy', members: Member[]): void {
   const own: unknown = Reflect.get(instance, name);
-  if (members.length === 0 || lifecycleMethods.has(own as object)) return;
+  if (lifecycleMethods.has(own as object)) return;
   const value = (): unknown => {
     const steps = members.map((member) => () => {
       return member.name === name ? (own as Method).call(instance) : callMember(member, instance, []);
@@ -93,25 +95,35 @@ function frozen(instance: object, { annotation, name }: Member): InvalidArgument
   );
 }
 
-/** The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's. */
-export function factoryFor(type: Function, fields: readonly Member[]): Method {
+function setField(instance: object, field: Member, value: unknown): void {
+  try {
+    (instance as Record<PropertyKey, unknown>)[field.name!] = value;
+  } catch (error) {
+    throw Object.isExtensible(instance) ? error : frozen(instance, field);
+  }
+}
+
+/**
+ * The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's. A class
+ * whose instances need nothing done to them has none.
+ */
+export function annotatedFactory(type: Function, fields: readonly Member[]): Method | undefined {
   const starting = membersOf('PostConstruct', type);
   const ending = membersOf('PreDestroy', type).reverse();
-  const called = [...membersOf('Observes', type), ...membersOf('Produces', type)];
-  const hasPrivate = called.some(({ access }) => access);
+  const hasPrivate = [...membersOf('Observes', type), ...membersOf('Produces', type)].some(({ access }) => access);
+  if (fields.length + starting.length + ending.length === 0 && !hasPrivate) return undefined;
   const prepare = (instance: object): void => {
-    install(instance, 'onPostConstruct', starting);
-    install(instance, 'onPreDestroy', ending);
+    if (starting.length > 0) install(instance, 'onPostConstruct', starting);
+    if (ending.length > 0) install(instance, 'onPreDestroy', ending);
     if (hasPrivate) Reflect.defineProperty(instance, SELF, { value: [instance], configurable: true });
   };
+  const Type = type as new (...args: unknown[]) => object;
   return (...values) => {
     const outer = state.making;
-    state.making = { type, fields: new Map(fields.map((field, i) => [field, values[i]])), prepare };
+    state.making = { type, fields, values, prepare };
     try {
-      const instance = Reflect.construct(type, values.slice(fields.length)) as object;
-      fields.forEach((field, i) => {
-        if (field.legacy && !Reflect.set(instance, field.name!, values[i])) throw frozen(instance, field);
-      });
+      const instance = values.length === fields.length ? new Type() : new Type(...values.slice(fields.length));
+      for (let i = 0; i < fields.length; i++) if (fields[i]!.legacy) setField(instance, fields[i]!, values[i]);
       // Again, since a field may have taken a lifecycle method's name, and the legacy dialect has not done it yet.
       prepare(instance);
       return instance;

@@ -1,4 +1,5 @@
 // What the annotations have said about each class. It is plain data, which every copy of beanbus reads and writes.
+import { NONE, unique } from '../core/collections.js';
 import { acrossCopies } from '../core/copies.js';
 import type { Key } from '../core/keys.js';
 
@@ -32,8 +33,8 @@ export type Member<Kind extends keyof Notes = keyof Notes> = Notes[Kind] & Targe
 
 const membersByOwner = /* @__PURE__ */ acrossCopies('annotations', /* @__PURE__ */ new WeakMap<object, Member[]>());
 
-/** Spares a program without annotations the search for them. */
-const usage = /* @__PURE__ */ acrossCopies('annotated', { any: false });
+/** The symbols under which annotated classes keep their metadata. Other code may change `Symbol.metadata` between classes. */
+const metadataKeys = /* @__PURE__ */ acrossCopies<symbol[]>('metadataKeys', []);
 
 export function note<Kind extends keyof Notes>(annotation: Kind, target: Target, notes: Notes[Kind]): Member<Kind> {
   const member = { ...notes, ...target, annotation };
@@ -42,7 +43,9 @@ export function note<Kind extends keyof Notes>(annotation: Kind, target: Target,
   const below = members.findIndex((other) => other.kind === target.kind && other.name === target.name);
   members.splice(below < 0 ? members.length : below, 0, member as Member);
   membersByOwner.set(target.owner, members);
-  usage.any = true;
+  for (const key of target.legacy ? NONE : [Reflect.get(Symbol, 'metadata') as symbol, Symbol.for('Symbol.metadata')]) {
+    if (!metadataKeys.includes(key)) metadataKeys.push(key);
+  }
   return member;
 }
 
@@ -50,16 +53,20 @@ export function hasScope({ owner }: Target): boolean {
   return membersByOwner.get(owner)?.some(({ annotation }) => annotation === 'Scope') === true;
 }
 
-function declaredBy(type: object): Member[] {
-  // The metadata is found by its value, since other code may have changed Symbol.metadata since the class was defined.
-  const owners = Object.getOwnPropertySymbols(type).map((key) => Object.getOwnPropertyDescriptor(type, key)!.value);
-  return [...new Set([type, ...owners])].flatMap((owner: object) => membersByOwner.get(owner) ?? []);
+function declaredBy(type: object): readonly Member[] {
+  let members = membersByOwner.get(type) ?? NONE;
+  for (const key of metadataKeys) {
+    if (Object.hasOwn(type, key))
+      members = unique([...members, ...(membersByOwner.get(Reflect.get(type, key) as object) ?? NONE)]);
+  }
+  return members;
 }
 
 /** The annotations of a class, and those that it inherits. */
-export function annotationsOn(type: object | null): Member[] {
-  if (!usage.any || type === null || type === Function.prototype) return [];
+export function annotationsOn(type: object | null): readonly Member[] {
+  if (type === null || type === Function.prototype) return NONE;
   const inherited = annotationsOn(Object.getPrototypeOf(type) as object | null);
+  if (inherited.length === 0) return declaredBy(type);
   return [...declaredBy(type), ...inherited.filter(({ annotation, isStatic }) => annotation !== 'Scope' && !isStatic)];
 }
 

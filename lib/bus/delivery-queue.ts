@@ -1,15 +1,16 @@
 import type { Subscription } from 'rxjs';
+import type { ContextState } from '../contexts/context-state.js';
+import type { CurrentContext } from '../contexts/current-context.js';
 import { Alarm } from '../core/alarm.js';
 import { LimitExceededError } from '../core/errors.js';
 import { DONE } from '../core/promises.js';
-import type { Ambient, Place } from './port.js';
 import { DROPPED, type Handler } from './subscriber.js';
 import type { AsyncEventOptions } from './types.js';
 
 /** A delivery that waits for its turn. */
-interface Waiting {
+interface Queued {
   readonly start: () => void;
-  next: Waiting | undefined;
+  next: Queued | undefined;
 }
 
 /**
@@ -21,12 +22,12 @@ export function queued(
   handler: Handler,
   { concurrency = Infinity, maxQueue = 100_000, retry }: AsyncEventOptions<never>,
   subscription: Subscription,
-  ambient: Ambient,
+  currentContext: CurrentContext,
 ): Handler {
   const { count = 0, delay = 0 } = retry ?? {};
   let unsettled = 0;
-  let first: Waiting | undefined;
-  let last: Waiting | undefined;
+  let first: Queued | undefined;
+  let last: Queued | undefined;
   /** Each ends the pause before a retry, which a closing subscription cuts short. */
   const pauses = new Set<() => void>();
   subscription.add(() => pauses.forEach((end) => end()));
@@ -54,13 +55,13 @@ export function queued(
   }
 
   // It begins inside `fire` and only ever awaits, so every attempt has its own firer's AsyncLocalStorage.
-  async function deliver(event: unknown, place: Place | undefined): Promise<typeof DROPPED | undefined> {
+  async function deliver(event: unknown, context: ContextState | undefined): Promise<typeof DROPPED | undefined> {
     await (unsettled++ < concurrency ? DONE : new Promise<void>(enqueue));
     try {
       if (subscription.closed) return DROPPED;
       for (let retries = 0; ; retries++) {
         try {
-          await ambient.run(place, call, event);
+          await currentContext.run(context, call, event);
           return undefined;
         } catch (error) {
           if (retries < count && !subscription.closed) await new Promise<void>(pause);
@@ -74,7 +75,7 @@ export function queued(
   }
 
   return (event) => {
-    if (unsettled < concurrency + maxQueue) return deliver(event, ambient.current());
+    if (unsettled < concurrency + maxQueue) return deliver(event, currentContext.get());
     throw new LimitExceededError(
       `A subscriber of ${name} already has ${maxQueue} deliveries waiting.`,
       'Slow the firer with await fireWait(), or raise concurrency or maxQueue.',

@@ -1,9 +1,10 @@
+import type { ContextState } from '../contexts/context-state.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { combine, LimitExceededError } from '../core/errors.js';
 import { nameOf, type Key } from '../core/keys.js';
-import { placeOf, type Place, type Port } from './port.js';
-import { follow, handleFailure, type Subscriber } from './subscriber.js';
+import { contextOf, type Port } from './port.js';
 import { inDeliveryOrder, SubscriberTable, type Plan } from './subscriber-table.js';
+import { follow, handleFailure, type Subscriber } from './subscriber.js';
 
 const MAX_NESTING = 100;
 
@@ -17,53 +18,60 @@ export interface Outcomes {
 export class EventHub {
   readonly #common = new SubscriberTable();
   /** Scoped beans' subscribers are kept by context, so that a fire never visits other users'. */
-  readonly #scoped = new Map<Place, SubscriberTable>();
+  readonly #scoped = new Map<ContextState, SubscriberTable>();
   #nesting = 0;
   /** Set from the moment that a cascade is too deep until it has unwound. */
   #overflow: LimitExceededError | undefined;
 
   add(key: Key, qualifier: unknown, subscriber: Subscriber): void {
-    const { home } = subscriber.port;
+    const { home, container } = subscriber.port;
     const table = home ? (this.#scoped.get(home) ?? new SubscriberTable()) : this.#common;
     if (home) this.#scoped.set(home, table);
     const remove = table.add(key, qualifier, subscriber);
+    container.subscribers.add(subscriber);
     subscriber.subscription.add(() => {
+      container.subscribers.delete(subscriber);
       remove();
       subscriber.retire();
       if (home && table.size === 0) this.#scoped.delete(home);
     });
   }
 
-  /** The subscribers of exactly this key and qualifier that are common, or belong to `place`. */
-  subscribers(key: Key, qualifier: unknown, place: Place | undefined): Subscriber[] {
-    return [this.#common, ...this.#tablesAround(place)].flatMap((table) => [...table.exactly(key, qualifier)]);
+  /** The subscribers of exactly this key and qualifier that are common, or belong to `context`. */
+  subscribers(key: Key, qualifier: unknown, context: ContextState | undefined): Subscriber[] {
+    return [this.#common, ...this.#tablesAround(context)].flatMap((table) => [...table.exactly(key, qualifier)]);
   }
 
   /** Delivers an event. Failures are thrown or reported, unless there are `outcomes` to gather them. */
   fire(port: Port, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
     const plan = this.#common.plan(key, qualifier);
-    return this.#scoped.size === 0 && port.place === undefined && construction.current === undefined
+    return this.#scoped.size === 0 && port.context === undefined && construction.current === undefined
       ? this.deliver(plan, key, event, outcomes)
-      : this.#fireInPlace(port, plan, key, qualifier, event, outcomes);
+      : this.#fireInContext(port, plan, key, qualifier, event, outcomes);
   }
 
-  #fireInPlace(port: Port, plan: Plan, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
-    const { ambient } = port.station;
-    const place = placeOf(port);
-    const everyone = this.planIn(place, key, qualifier, plan);
-    return outsideConstruction(() => ambient.run(place, () => this.deliver(everyone, key, event, outcomes)));
+  #fireInContext(port: Port, plan: Plan, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
+    const { currentContext } = port.container;
+    const context = contextOf(port);
+    const everyone = this.planIn(context, key, qualifier, plan);
+    return outsideConstruction(() => currentContext.run(context, () => this.deliver(everyone, key, event, outcomes)));
   }
 
-  /** The subscribers that a fire within `place` reaches. */
-  planIn(place: Place | undefined, key: Key, qualifier: unknown, common = this.#common.plan(key, qualifier)): Plan {
-    const scoped = this.#tablesAround(place).flatMap((table) => table.plan(key, qualifier));
+  /** The subscribers that a fire within `context` reaches. */
+  planIn(
+    context: ContextState | undefined,
+    key: Key,
+    qualifier: unknown,
+    common = this.#common.plan(key, qualifier),
+  ): Plan {
+    const scoped = this.#tablesAround(context).flatMap((table) => table.plan(key, qualifier));
     return scoped.length === 0 ? common : inDeliveryOrder([...common, ...scoped]);
   }
 
-  #tablesAround(place: Place | undefined): SubscriberTable[] {
+  #tablesAround(context: ContextState | undefined): SubscriberTable[] {
     const tables = [];
-    for (; place; place = place.parent) {
-      const table = this.#scoped.get(place);
+    for (; context; context = context.parent) {
+      const table = this.#scoped.get(context);
       if (table) tables.push(table);
     }
     return tables;
@@ -100,7 +108,7 @@ export class EventHub {
 
   /** Unwinds one level of a cascade. Failures that it had gathered can no longer be thrown, so they are reported. */
   #abandon({ port }: Subscriber, errors: unknown[] = []): never {
-    for (const error of errors) port.station.report(error);
+    for (const error of errors) port.container.report(error);
     throw this.#overflow!;
   }
 }
@@ -112,7 +120,7 @@ function settle(subscriber: Subscriber, options: Options, result: unknown, event
   const { port, subscription } = subscriber;
   const delivery = follow(subscriber, options, result, event);
   if (delivery && outcomes) outcomes.deliveries.push(delivery);
-  else delivery?.catch((error) => port.station.report(error));
+  else delivery?.catch((error) => port.container.report(error));
   if (subscriber.active) return;
   const close = (): void => subscription.unsubscribe();
   // A queued delivery would be dropped if its subscription closed first.

@@ -1,10 +1,8 @@
 import type { Observable, Subscription } from 'rxjs';
 import {
-  aBoolean,
   aCount,
   aDuration,
   aFunction,
-  anything,
   check,
   checkOptions,
   having,
@@ -18,20 +16,11 @@ import { ignore, isThenable } from '../core/promises.js';
 import { queued } from './delivery-queue.js';
 import type { EventHub, Outcomes } from './event-hub.js';
 import { narrowed, readFire } from './fire-arguments.js';
-import { checkOpen, openObservable, openSubscription, placeOf, subscribeRules, type Port } from './port.js';
+import { checkOpen, contextOf, openObservable, openSubscription, type Port } from './port.js';
+import { asyncEventRules, eventRules, selectRules } from './rules.js';
 import { DROPPED, Subscriber, type Handler } from './subscriber.js';
 import type { AsyncEventOptions, EventOptions, Events, Isolate } from './types.js';
 
-const selectRules: Rules = { qualifier: anything };
-export const eventRules: Rules = {
-  ...selectRules,
-  ...subscribeRules,
-  priority: ['a number', (value) => typeof value === 'number' && !Number.isNaN(value)],
-  filter: aFunction,
-  allowUnsubscribe: aBoolean,
-  onError: aFunction,
-};
-export const asyncEventRules: Rules = { ...eventRules, concurrency: aCount(1), maxQueue: aCount(0), retry: anything };
 const anIsolate: Rule = ['what workerPool of beanbus/workers gives', having('attach')[1]];
 const retryRules: Rules = { count: aCount(0), delay: aDuration };
 
@@ -60,14 +49,16 @@ export class EventsView implements Events {
   subscribeIsolate(key: Key, isolate: Isolate<never>, options: AsyncEventOptions<never> = {}): Subscription {
     checkSubscriber(key, ignore, options, asyncEventRules, 'events.subscribeIsolate');
     check(isolate, anIsolate, 'The isolate of events.subscribeIsolate');
-    const { station } = this.#port;
+    const { container } = this.#port;
     const concurrency = options.concurrency ?? isolate.concurrency;
     return this.#subscribeQueued(key, isolate, { ...options, concurrency }, (subscription) => {
-      const { run, detach } = station.ambient.runDetached(() => isolate.attach((error) => station.report(error)));
+      const { run, detach } = container.currentContext.runDetached(() =>
+        isolate.attach((error) => container.report(error)),
+      );
       // A container that has closed has waited for its deliveries already.
       subscription.add(() => {
-        const detached: unknown = detach(station.closed ? 0 : station.closeTimeout);
-        if (isThenable(detached)) detached.then(undefined, (error) => station.report(error));
+        const detached: unknown = detach(container.closed ? 0 : container.closeTimeout);
+        if (isThenable(detached)) detached.then(undefined, (error) => container.report(error));
       });
       return run as Handler;
     });
@@ -89,7 +80,7 @@ export class EventsView implements Events {
         open(subscription),
         options,
         subscription,
-        this.#port.station.ambient,
+        this.#port.container.currentContext,
       );
       this.#add(key, options, subscription, identity, deliver);
     });
@@ -97,14 +88,14 @@ export class EventsView implements Events {
 
   hasSubscribers(key: Key, options?: QualifierOptions): boolean {
     checkKey(key, 'The key of events.hasSubscribers');
-    const plan = this.#hub.planIn(placeOf(this.#port), key, qualifierOf(options, 'events.hasSubscribers'));
+    const plan = this.#hub.planIn(contextOf(this.#port), key, qualifierOf(options, 'events.hasSubscribers'));
     return plan.some((subscriber) => subscriber.active);
   }
 
   unsubscribe(key: Key, handler: unknown, options?: QualifierOptions): void {
     checkSubscriber(key, anIsolate[1](handler) ? ignore : handler, options, selectRules, 'events.unsubscribe');
-    const place = this.#port.home ?? this.#port.station.ambient.current();
-    for (const subscriber of this.#hub.subscribers(key, options?.qualifier, place)) {
+    const context = this.#port.home ?? this.#port.container.currentContext.get();
+    for (const subscriber of this.#hub.subscribers(key, options?.qualifier, context)) {
       if (subscriber.handler === handler && subscriber.options.allowUnsubscribe !== false) {
         subscriber.subscription.unsubscribe();
       }
@@ -152,7 +143,7 @@ export class EventsView implements Events {
   #add(key: Key, options: EventOptions<never>, subscription: Subscription, handler: unknown, deliver: Handler): void {
     const { qualifier } = options;
     const own = { ...options } as EventOptions<unknown>;
-    const subscriber = new Subscriber(label(key, qualifier), this.#port, subscription, own, handler, deliver);
+    const subscriber = new Subscriber(key, label(key, qualifier), this.#port, subscription, own, handler, deliver);
     this.#hub.add(key, qualifier, subscriber);
   }
 }

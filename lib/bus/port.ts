@@ -1,69 +1,50 @@
 import { Observable, Subscription } from 'rxjs';
-import { aBoolean, aFunction, having, isWanted, type Rules } from '../core/checks.js';
+import type { ContextState } from '../contexts/context-state.js';
+import type { CurrentContext } from '../contexts/current-context.js';
+import { isWanted } from '../core/checks.js';
+import type { Cleanups } from '../core/cleanups.js';
 import { containerClosed } from '../core/errors.js';
-import type { Lifetime } from '../core/lifetime.js';
 import type { EndingPolicy } from '../core/promises.js';
+import type { Subscriber } from './subscriber.js';
 import type { SubscribeOptions } from './types.js';
 
-/** A context, as far as the bus knows it. */
-export interface Place {
-  readonly parent: Place | undefined;
-}
-
-/** How the bus learns and sets the current context. */
-export interface Ambient {
-  current(): Place | undefined;
-  /** Runs `work`, and whatever it starts, in `place`. Passing it arguments saves a closure. */
-  run<T, A, B>(place: Place | undefined, work: (a: A, b: B) => T, a?: A, b?: B): T;
-  /** Runs `work` in `place`, but whatever it starts in `afterwards`. */
-  runBriefly(place: Place | undefined, afterwards: Place | undefined, work: () => void): void;
-  /** Runs `work`, and whatever it starts, in no place and in none of the caller's AsyncLocalStorage. */
-  runDetached<T>(work: () => T): T;
-}
-
 /** A container, as far as the bus knows it. */
-export interface Station extends EndingPolicy {
+export interface BusContainer extends EndingPolicy {
   readonly name: string;
-  readonly parent: Station | undefined;
   readonly closed: boolean;
-  readonly ambient: Ambient;
+  readonly currentContext: CurrentContext;
   readonly onFirstUse: (() => void) | undefined;
+  readonly subscribers: Set<Subscriber>;
   /** The unsettled deliveries to its subscribers, each with the name of its event. */
   readonly deliveries: Map<Promise<unknown>, string>;
 }
 
 /** One user of the bus: a container, a module or an instance. */
 export interface Port {
-  readonly station: Station;
+  readonly container: BusContainer;
   /** Its subscriptions end with the first of these to end. */
-  readonly lifetimes: readonly Lifetime[];
+  readonly cleanups: readonly Cleanups[];
   /** If set, its subscriptions hear only what is fired within this context. */
-  readonly home: Place | undefined;
+  readonly home: ContextState | undefined;
   /** The context in which it fires, where that may differ from the current one. */
-  readonly place: (() => Place | undefined) | undefined;
+  readonly context: (() => ContextState | undefined) | undefined;
 }
-
-export const subscribeRules: Rules = {
-  registerIf: aFunction,
-  unsubscribeAfterFire: aBoolean,
-  signal: having('addEventListener'),
-};
 
 /** The context in which the port fires now. */
-export function placeOf({ place, station }: Port): Place | undefined {
-  return place ? place() : station.ambient.current();
+export function contextOf({ context, container }: Port): ContextState | undefined {
+  return context ? context() : container.currentContext.get();
 }
 
-export function checkOpen({ station }: Port): void {
-  if (station.closed) throw containerClosed(station.name);
-  station.onFirstUse?.();
+export function checkOpen({ container }: Port): void {
+  if (container.closed) throw containerClosed(container.name);
+  container.onFirstUse?.();
 }
 
 /** Calls `stop` when the port ends, unless `subscription` has closed by then. False if the port has already ended. */
 function tie(port: Port, subscription: Subscription, stop: () => void): boolean {
-  if (port.lifetimes.some((lifetime) => lifetime.ended)) return false;
-  for (const lifetime of port.lifetimes) lifetime.add(stop);
-  subscription.add(() => port.lifetimes.forEach((lifetime) => lifetime.delete(stop)));
+  if (port.cleanups.some((each) => each.ended)) return false;
+  for (const each of port.cleanups) each.add(stop);
+  subscription.add(() => port.cleanups.forEach((each) => each.delete(stop)));
   return true;
 }
 
@@ -93,13 +74,13 @@ export function openObservable<T>(
   port: Port,
   start: (subscription: Subscription, emit: (value: unknown) => void, complete: () => void) => void,
 ): Observable<T> {
-  const { ambient } = port.station;
+  const { currentContext } = port.container;
   return new Observable<T>((observer) => {
     // Operators such as concatMap and debounceTime hand one firer's value on from another firer's timer or promise.
     // So nothing that a pipeline starts may inherit the firer's context.
     const emit = (value: unknown): void =>
-      ambient.runBriefly(ambient.current(), port.home, () => observer.next(value as T));
-    const complete = (): void => ambient.run(port.home, () => observer.complete());
+      currentContext.runBriefly(currentContext.get(), port.home, () => observer.next(value as T));
+    const complete = (): void => currentContext.run(port.home, () => observer.complete());
     if (tie(port, observer, complete)) start(observer, emit, complete);
     else complete();
   });

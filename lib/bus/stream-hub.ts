@@ -1,26 +1,27 @@
-import { captureAsyncContext, type AsyncContext } from '../core/async-context.js';
+import type { ContextState } from '../contexts/context-state.js';
+import type { CurrentContext } from '../contexts/current-context.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { LimitExceededError } from '../core/errors.js';
 import { label, type Key } from '../core/keys.js';
-import type { Ambient, Place } from './port.js';
+import { captureAsyncContext, type AsyncContext } from '../core/runtime.js';
 import { Stream } from './stream.js';
 
 const MAX_NESTED_VALUES = 100_000;
 const COMPLETION = Symbol();
 
 /** A value and where it was fired, or the end of a stream. */
-type Queued = readonly [stream: Stream, value: unknown, place?: Place, firer?: AsyncContext];
+type Queued = readonly [stream: Stream, value: unknown, context?: ContextState, firer?: AsyncContext];
 
 /** The streams of a container and its children. They share one queue, so every subscriber sees one order. */
 export class StreamHub {
-  readonly #ambient: Ambient;
+  readonly #currentContext: CurrentContext;
   readonly #streams = new Map<Key, Map<unknown, Stream>>();
   readonly #queue: Queued[] = [];
   #delivering = false;
   #overflow: LimitExceededError | undefined;
 
-  constructor(ambient: Ambient) {
-    this.#ambient = ambient;
+  constructor(currentContext: CurrentContext) {
+    this.#currentContext = currentContext;
   }
 
   find(key: Key, qualifier: unknown): Stream | undefined {
@@ -38,7 +39,7 @@ export class StreamHub {
     return this.find(key, qualifier) ?? this.#add(key, qualifier);
   }
 
-  fire(stream: Stream, value: unknown, place: Place | undefined): void {
+  fire(stream: Stream, value: unknown, context: ContextState | undefined): void {
     if (this.#queue.length >= MAX_NESTED_VALUES) {
       this.#overflow ??= new LimitExceededError(
         `One fire led to more than ${MAX_NESTED_VALUES} nested stream values, at ${stream.name}.`,
@@ -47,9 +48,9 @@ export class StreamHub {
       return;
     }
     stream.latest = value;
-    if (!this.#delivering) return this.#deliverFrom(stream, value, place);
+    if (!this.#delivering) return this.#deliverFrom(stream, value, context);
     stream.waiting++;
-    this.#queue.push([stream, value, place, captureAsyncContext()]);
+    this.#queue.push([stream, value, context, captureAsyncContext()]);
   }
 
   /** Delivers to one late subscriber in such a way that what it fires is queued, as for any delivery. */
@@ -80,31 +81,31 @@ export class StreamHub {
     for (const [key, qualifier] of open) this.close(key, qualifier);
   }
 
-  #deliverFrom(stream: Stream, value: unknown, place: Place | undefined): void {
+  #deliverFrom(stream: Stream, value: unknown, context: ContextState | undefined): void {
     this.#delivering = true;
     try {
-      if (construction.current === undefined && place === this.#ambient.current()) stream.deliver(value, place);
-      else this.#deliverIn(stream, value, place);
+      if (construction.current === undefined && context === this.#currentContext.get()) stream.deliver(value, context);
+      else this.#deliverIn(stream, value, context);
     } finally {
       this.#flush();
     }
   }
 
-  #deliverIn(stream: Stream, value: unknown, place: Place | undefined): void {
-    outsideConstruction(() => this.#ambient.run(place, () => stream.deliver(value, place)));
+  #deliverIn(stream: Stream, value: unknown, context: ContextState | undefined): void {
+    outsideConstruction(() => this.#currentContext.run(context, () => stream.deliver(value, context)));
   }
 
   #flush(): void {
     const queue = this.#queue;
     for (let i = 0; i < queue.length; i++) {
-      const [stream, value, place, firer] = queue[i]!;
+      const [stream, value, context, firer] = queue[i]!;
       if (value === COMPLETION) {
         stream.complete();
         continue;
       }
       stream.waiting--;
       if (this.#overflow) stream.latest = stream.delivered;
-      else firer!.runInAsyncScope(() => this.#deliverIn(stream, value, place), undefined);
+      else firer!.runInAsyncScope(() => this.#deliverIn(stream, value, context), undefined);
     }
     const overflow = this.#overflow;
     if (queue.length > 0) queue.length = 0;

@@ -1,5 +1,5 @@
 import { Subject, type Subscription } from 'rxjs';
-import type { Place } from './port.js';
+import type { ContextState } from '../contexts/context-state.js';
 
 /** A Subject takes linear time to drop an observer, so a large audience is spread over several. */
 const OBSERVERS_PER_SUBJECT = 256;
@@ -20,7 +20,7 @@ export class Stream {
   /** Values in the queue. */
   waiting = 0;
   /** Under `undefined` are those who hear everything, and under a context those who hear what is fired within it. */
-  readonly #audiences = new Map<Place | undefined, Audience>();
+  readonly #audiences = new Map<ContextState | undefined, Audience>();
 
   constructor(
     readonly name: string,
@@ -30,7 +30,7 @@ export class Stream {
 
   /** Adds an observer, until `subscription` closes. */
   observe(
-    home: Place | undefined,
+    home: ContextState | undefined,
     subscription: Subscription,
     next: (value: unknown) => void,
     complete: () => void,
@@ -58,18 +58,18 @@ export class Stream {
     });
   }
 
-  deliver(value: unknown, place: Place | undefined): void {
+  deliver(value: unknown, context: ContextState | undefined): void {
     this.delivered = value;
     this.deliveries++;
     this.#tell(undefined, value);
-    for (; place; place = place.parent) this.#tell(place, value);
+    for (; context; context = context.parent) this.#tell(context, value);
   }
 
   complete(): void {
     for (const { subjects } of this.#audiences.values()) for (const subject of subjects) subject.complete();
   }
 
-  #tell(home: Place | undefined, value: unknown): void {
+  #tell(home: ContextState | undefined, value: unknown): void {
     const audience = this.#audiences.get(home);
     if (audience) for (const subject of audience.subjects) subject.next(value);
   }

@@ -3,7 +3,8 @@ import { aBoolean, aFunction, check, checkOptions, oneQualifier, qualifierOf, ty
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, show, type Key, type QualifierOptions } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
-import { checkOpen, openObservable, openSubscription, placeOf, subscribeRules, type Port } from './port.js';
+import { checkOpen, contextOf, openObservable, openSubscription, type Port } from './port.js';
+import { subscribeRules } from './rules.js';
 import type { StreamHub } from './stream-hub.js';
 import type { Streams, SubscribeOptions } from './types.js';
 
@@ -40,7 +41,7 @@ export class StreamsView implements Streams {
     checkKey(key, 'The key of streams.fire');
     checkOpen(port);
     const stream = this.#hub.open(key, qualifierOf(options, 'streams.fire'));
-    this.#hub.fire(stream, value, placeOf(port));
+    this.#hub.fire(stream, value, contextOf(port));
   }
 
   getStream(key: Key, options: QualifierOptions & { readonly replay?: boolean } = {}): Observable<never> {
@@ -63,7 +64,7 @@ export class StreamsView implements Streams {
     checkKey(key, 'The key of streams.connect');
     const qualifier = qualifierOf(options, 'streams.connect');
     const values = toObservable(source);
-    const { station } = this.#port;
+    const { container } = this.#port;
     return openSubscription(this.#port, {}, (subscription) => {
       const stop = (): void => subscription.unsubscribe();
       const next = this.#guarded((value) => this.fire(key, value, { qualifier }));
@@ -75,7 +76,7 @@ export class StreamsView implements Streams {
         complete: stop,
         error: (error) => {
           stop();
-          station.report(error);
+          container.report(error);
         },
       });
     });
@@ -88,8 +89,8 @@ export class StreamsView implements Streams {
 
   /** RxJS rethrows an observer's exception from a timer, which would end a Node process. */
   #guarded(callback: (value: unknown) => unknown): (value: unknown) => void {
-    const { station } = this.#port;
-    const report = (error: unknown): void => station.report(error);
+    const { container } = this.#port;
+    const report = (error: unknown): void => container.report(error);
     return (value) => {
       try {
         const result = callback(value);

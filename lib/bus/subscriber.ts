@@ -1,5 +1,6 @@
 import type { Subscription } from 'rxjs';
 import { answerOf } from '../core/checks.js';
+import type { Key } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
 import type { Port } from './port.js';
 import type { EventOptions } from './types.js';
@@ -21,6 +22,7 @@ export class Subscriber {
   readonly order = subscribed++;
 
   constructor(
+    readonly key: Key,
     /** The event's name, for messages. */
     readonly name: string,
     public port: Port,
@@ -67,7 +69,7 @@ export function follow(
   event: unknown,
 ): Promise<unknown> | undefined {
   if (!isThenable(result)) return undefined;
-  const { deliveries } = port.station;
+  const { deliveries } = port.container;
   const delivery: Promise<unknown> = Promise.resolve(result)
     .catch((error) => handleFailure(options, error, event))
     .finally(() => deliveries.delete(delivery));

@@ -1,7 +1,10 @@
 import type { Outcomes } from '../bus/event-hub.js';
+import { inDeliveryOrder } from '../bus/subscriber-table.js';
+import type { Subscriber } from '../bus/subscriber.js';
 import { outsideConstruction } from '../core/construction.js';
 import { acrossCopies } from '../core/copies.js';
-import type { Registry } from './registry.js';
+import { ANY } from '../core/keys.js';
+import type { ContainerState } from '../registry/container-state.js';
 
 /** The event that `start()` fires once every singleton is ready. */
 export class Startup {
@@ -20,13 +23,19 @@ export class Shutdown {
 [Startup, Shutdown] = acrossCopies('announcements', [Startup, Shutdown]);
 
 /** Fires to the subscribers of some containers only. A child's start or end is not its parent's. */
-export function announce(registry: Registry, type: typeof Startup | typeof Shutdown, stations: Registry[]): Outcomes {
-  const { ambient, family } = registry;
+export function announce(
+  container: ContainerState,
+  type: typeof Startup | typeof Shutdown,
+  containers: ContainerState[],
+): Outcomes {
+  const { currentContext, root } = container;
   const outcomes: Outcomes = { errors: [], deliveries: [] };
-  if (stations.length === 0) return outcomes;
-  const audience = new Set<unknown>(stations);
-  const everyone = family.events.planIn(ambient.defaultSession, type, undefined);
-  const plan = everyone.filter(({ port }) => audience.has(port.station));
-  outsideConstruction(() => ambient.run(undefined, () => family.events.deliver(plan, type, new type(), outcomes)));
+  const hears = ({ key, options: { qualifier }, port: { home } }: Subscriber): boolean =>
+    (key === type || key === Object) &&
+    (qualifier === undefined || qualifier === ANY) &&
+    (!home || home === currentContext.defaultSession);
+  const plan = inDeliveryOrder(containers.flatMap(({ subscribers }) => [...subscribers].filter(hears)));
+  if (plan.length === 0) return outcomes;
+  outsideConstruction(() => currentContext.run(undefined, () => root.events.deliver(plan, type, new type(), outcomes)));
   return outcomes;
 }

@@ -1,27 +1,44 @@
 // Changes to beans that are already registered.
-import { labelOf, refresh } from '../beans/bean.js';
-import { cellsOf, createCell, extrasOf, isLive, UNMADE } from '../beans/cell.js';
-import { claim } from '../beans/claims.js';
-import { creationFailure, pathFor } from '../beans/failures.js';
-import { dress } from '../beans/initialise.js';
-import { decorate, isPromise, unwrap, wrap } from '../beans/lifecycle.js';
-import { ENDED, READY, type Bean } from '../beans/model.js';
-import { obtain } from '../beans/resolve.js';
-import { endUnattended, releaseWhenFinished } from '../beans/teardown.js';
 import { aFunction, anArray, arrayOf, check, qualifierOf } from '../core/checks.js';
+import { NONE } from '../core/collections.js';
 import { outsideConstruction } from '../core/construction.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import type { Key, QualifierOptions } from '../core/keys.js';
-import { destroyBeans } from './ending.js';
-import { commonEntryFor, entryFor, makersOf } from './interception.js';
-import type { Registrar } from './registrar.js';
-import type { Registry } from './registry.js';
+import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
+import { adopt } from '../factories/construction.js';
+import { claim } from '../instances/claims.js';
+import { notFound, onBehalfOf } from '../instances/failures.js';
+import { isPromise } from '../instances/hooks.js';
+import { recordsOf } from '../instances/lists.js';
+import { createRecord, ENDED, isLive, READY, UNMADE, type InstanceRecord } from '../instances/record.js';
+import { makersOf, type InterceptorEntry } from '../interception/chain.js';
+import { applyAroundConstruct, applyDecorators, decorate, unwrap, wrap, wrappingOf } from '../interception/wrapping.js';
+import { destroyBeans } from '../lifecycle/end-beans.js';
+import { endUnattended, releaseWhenFinished } from '../lifecycle/teardown.js';
+import { interceptorEntry } from '../modules/interceptor-entry.js';
+import type { Registrar } from '../modules/registrar.js';
+import { labelOf, type Bean, type Wrappers } from '../registry/bean.js';
+import type { ContainerState } from '../registry/container-state.js';
+import { obtain } from '../resolution/resolve.js';
+
+/** The visible bean, which must be registered. `call` names the method that asks. */
+export function requireBean(
+  container: ContainerState,
+  key: Key,
+  options: QualifierOptions | undefined,
+  call: string,
+): Bean {
+  const qualifier = qualifierOf(options, call);
+  checkKey(key, `The key of ${call}`);
+  const bean = container.find(key, qualifier);
+  if (!bean || bean.destroyed) throw notFound(container, key, qualifier);
+  return bean;
+}
 
 function ownBean(registrar: Registrar, key: Key, options: QualifierOptions | undefined, call: string): Bean {
-  const { registry } = registrar;
+  const { container } = registrar;
   registrar.checkOpen();
-  const bean = registry.require(key, qualifierOf(options, call), call);
-  if (bean.site === registry) return bean;
+  const bean = requireBean(container, key, options, call);
+  if (bean.container === container) return bean;
   throw new InvalidArgumentError(
     `${labelOf(bean)} belongs to a parent container, which a child cannot change.`,
     `Call ${call} on the parent, or hide the bean with a registration in the child.`,
@@ -29,11 +46,26 @@ function ownBean(registrar: Registrar, key: Key, options: QualifierOptions | und
 }
 
 function attempt<T>(bean: Bean, work: () => T): T {
-  try {
-    return outsideConstruction(work);
-  } catch (error) {
-    throw creationFailure(error, bean, pathFor(bean.key));
-  }
+  return onBehalfOf(bean, () => outsideConstruction(work));
+}
+
+/** Adds to one of the bean's lists of wrappers, until the registrar's module unloads and `undone` runs. */
+function addWrappers(
+  registrar: Registrar,
+  bean: Bean,
+  list: keyof Wrappers,
+  added: readonly unknown[],
+  undone: () => void,
+): void {
+  const use = (entries: readonly unknown[]): void => {
+    bean.wrappers = { ...bean.wrappers, [list]: entries };
+    bean.refresh();
+  };
+  use([...bean.wrappers[list], ...added]);
+  registrar.onUnload(() => {
+    use(bean.wrappers[list].filter((each) => !added.includes(each)));
+    undone();
+  });
 }
 
 export function addDecorator(
@@ -46,27 +78,20 @@ export function addDecorator(
   check(decorators, arrayOf(aFunction), 'The decorators of addDecorator');
   // Each gets an identity of its own, so that undoing removes this use of it and no other.
   const added = decorators.map((decorator) => (instance: unknown) => decorator(instance as never));
-  const cells = cellsOf(bean).filter((cell) => isLive(cell) && cell.value !== UNMADE);
-  const ready = cells.filter((cell) => cell.state === READY);
+  const records = recordsOf(bean).filter((record) => isLive(record) && record.value !== UNMADE);
+  const ready = records.filter((record) => record.state === READY);
   // Every wrapper is made before any is put in place, so a decorator that throws changes nothing.
   const wrappers = attempt(bean, () =>
     ready.map(({ value, context }) =>
-      bean.site.ambient.run(context, () => added.map((decorator) => (value = decorate(bean, decorator, value)))),
+      bean.container.currentContext.run(context, () =>
+        added.map((decorator) => (value = decorate(bean, decorator, value))),
+      ),
     ),
   );
-  ready.forEach((cell, i) => wrappers[i]!.forEach((wrapper, n) => wrap(cell, wrapper, added[n])));
-  for (const cell of cells) if (cell.state < READY) (extrasOf(cell).lateDecorators ??= []).push(...added);
-  bean.decorators = [...bean.decorators, ...added];
-  refresh(bean);
-  registrar.onUnload(() => {
-    bean.decorators = bean.decorators.filter((each) => !added.includes(each as never));
-    for (const cell of cellsOf(bean).filter(isLive)) {
-      unwrap(cell);
-      if (cell.extras)
-        cell.extras.lateDecorators &&= cell.extras.lateDecorators.filter((each) => !added.includes(each));
-    }
-    refresh(bean);
-  });
+  ready.forEach((record, i) => wrappers[i]!.forEach((wrapper, n) => wrap(record, wrapper, added[n])));
+  for (const record of records)
+    if (record.state < READY) wrappingOf(record).late = [...wrappingOf(record).late, ...added];
+  addWrappers(registrar, bean, 'decorators', added, () => recordsOf(bean).filter(isLive).forEach(unwrap));
 }
 
 export function addInterceptor(
@@ -75,67 +100,70 @@ export function addInterceptor(
   interceptors: readonly unknown[],
   options: QualifierOptions | undefined,
 ): void {
-  const { registry } = registrar;
+  const { container } = registrar;
   const bean = ownBean(registrar, key, options, 'addInterceptor');
   check(interceptors, anArray, 'The interceptors of addInterceptor');
-  const added = Array.from(interceptors, (each) => entryFor(each, labelOf(bean), registry, registrar));
-  bean.interceptors = [...bean.interceptors, ...added];
-  refresh(bean);
-  registrar.onUnload(() => {
-    bean.interceptors = bean.interceptors.filter((each) => !added.includes(each));
-    refresh(bean);
-    destroyBeans(makersOf(added)).catch(registry.report);
-  });
+  const added = Array.from(interceptors, (each) => interceptorEntry(each, labelOf(bean), registrar));
+  addWrappers(registrar, bean, 'interceptors', added, () => void destroyBeans(makersOf(added)).catch(container.report));
 }
 
-export function interceptAll(registrar: Registrar, interceptor: unknown, where: unknown): void {
-  const { registry } = registrar;
+export function interceptAll(registrar: Registrar, interceptor: unknown, where: InterceptorEntry['where']): void {
+  const { container } = registrar;
   registrar.checkOpen();
-  const added = commonEntryFor(interceptor, where, registry, registrar);
-  const use = (interceptors: Registry['commonInterceptors']): void => {
-    registry.commonInterceptors = interceptors;
-    registry.treeBeans().forEach(refresh);
+  if (where !== undefined) check(where, aFunction, 'The second argument of interceptAll');
+  const added = interceptorEntry(interceptor, 'all beans', registrar, where);
+  const use = (interceptors: ContainerState['commonInterceptors']): void => {
+    container.commonInterceptors = interceptors;
+    container.treeBeans().forEach((bean) => bean.refresh());
   };
-  use([...registry.commonInterceptors, added]);
+  use([...container.commonInterceptors, added]);
   registrar.onUnload(() => {
-    use(registry.commonInterceptors.filter((each) => each !== added));
-    destroyBeans(makersOf([added])).catch(registry.report);
+    use(container.commonInterceptors.filter((each) => each !== added));
+    destroyBeans(makersOf([added])).catch(container.report);
   });
 }
 
 export function refreshObject(registrar: Registrar, key: Key, value: unknown, options?: QualifierOptions): void {
   const bean = ownBean(registrar, key, options, 'refreshObject');
-  if (bean.recipe !== 'value' || isPromise(value)) {
+  if (bean.registration.form !== 'value' || isPromise(value)) {
     throw new InvalidArgumentError(
       `refreshObject cannot give ${labelOf(bean)} (${bean.scope}) ${isPromise(value) ? 'a promise' : 'a value'}.`,
       "It takes a settled value, for a bean from registerObject. Otherwise register again with onConflict: 'replace'.",
     );
   }
-  const former = bean.source;
+  const former = bean.registration.source;
   swapValue(bean, value);
   if (!registrar.batch) return;
   // Only a failed load takes a value back: its batch is never committed.
-  registrar.lifetime.add(() => registrar.batch && !bean.doomed && bean.source === value && swapValue(bean, former));
+  registrar.cleanups.add(
+    () => registrar.batch && !bean.destroyed && bean.registration.source === value && swapValue(bean, former),
+  );
 }
 
-function swapValue(bean: Bean, value: unknown): void {
-  const { cell } = bean;
-  if (cell?.state === READY && !isPromise(value)) {
-    // It only carries the wrapping, so it counts as ended and holds no claim.
-    const fresh = { ...createCell(bean, undefined, undefined, 0), state: ENDED };
-    attempt(bean, () => bean.site.ambient.run(undefined, () => dress(fresh, value)));
-    const { inner, wrappedBy, borrowed, lender } = fresh.extras ?? {};
-    Object.assign(extrasOf(cell), { inner, wrappedBy, borrowed, lender, intercepted: undefined });
-    cell.value = fresh.value;
-    cell.managed = fresh.managed;
-    for (const each of [cell.value, ...(inner ?? [])]) claim(cell, each);
-    bean.source = value;
-  } else {
-    // One of the two values is not ready, so this one takes the whole way.
-    if (cell?.state === READY) endUnattended(cell);
-    else if (cell) releaseWhenFinished(cell);
-    bean.source = value;
-    obtain(bean, undefined, undefined, true);
-  }
-  refresh(bean);
+function swapValue(bean: Bean, source: unknown): void {
+  const record = bean.instances.current;
+  const isAtOnce = record?.state === READY && !isPromise(source);
+  if (isAtOnce) rewrap(record, source);
+  // Otherwise one of the two values is not ready, so the new one takes the whole way.
+  else if (record?.state === READY) endUnattended(record);
+  else if (record) releaseWhenFinished(record);
+  bean.registration = { ...bean.registration, source };
+  bean.refresh();
+  if (!isAtOnce) obtain(bean, undefined);
+}
+
+/** Gives a ready record another value. If a wrapper fails, the record is as it was. */
+function rewrap(record: InstanceRecord, source: unknown): void {
+  const { bean } = record;
+  // It only carries the wrapping, so it counts as ended and holds no claim.
+  const fresh = Object.assign(createRecord(bean), { state: ENDED });
+  attempt(bean, () =>
+    bean.container.currentContext.run(
+      undefined,
+      () => (adopt(fresh, source), applyAroundConstruct(fresh), applyDecorators(fresh)),
+    ),
+  );
+  const { value, hooks, wrapping } = fresh;
+  Object.assign(record, { value, hooks, wrapping });
+  for (const each of [value, ...(wrapping?.inner ?? NONE)]) claim(record, each);
 }

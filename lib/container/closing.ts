@@ -1,112 +1,113 @@
 // The endings that reach everything: reset and close.
-import { Teardown } from '../beans/teardown.js';
 import { drain } from '../bus/drain.js';
-import { ignore } from '../core/promises.js';
+import { deferred, ignore } from '../core/promises.js';
+import { createFactory } from '../factories/create-factory.js';
+import { makersOf } from '../interception/chain.js';
+import { prepareInterceptors, scheduleDestroy } from '../lifecycle/end-beans.js';
+import { Teardown } from '../lifecycle/teardown.js';
+import type { Registrar } from '../modules/registrar.js';
+import { ContainerState } from '../registry/container-state.js';
 import { announce, Shutdown } from './announcements.js';
-import { prepareInterceptors, scheduleDestroy } from './ending.js';
-import { makersOf } from './interception.js';
-import type { Registrar } from './registrar.js';
-import { Registry } from './registry.js';
 import type { ChildOptions } from './types.js';
 
-function fireShutdown(registry: Registry, teardown: Teardown): void {
-  const audience = registry.tree().filter((each) => !each.toldOfShutdown);
+function fireShutdown(container: ContainerState, teardown: Teardown): void {
+  const audience = container.tree().filter((each) => !each.toldOfShutdown);
   for (const each of audience) each.toldOfShutdown = true;
-  const { errors, deliveries } = announce(registry, Shutdown, audience);
-  const fail = (error: unknown): void => (registry.closed ? registry.report(error) : teardown.fail(error));
+  const { errors, deliveries } = announce(container, Shutdown, audience);
+  const fail = (error: unknown): void => (container.closed ? container.report(error) : teardown.fail(error));
   errors.forEach(fail);
   for (const delivery of deliveries) delivery.catch(fail);
 }
 
-function closeChildren(registry: Registry, teardown: Teardown): void {
+function closeChildren(container: ContainerState, teardown: Teardown): void {
   // Scheduled one by one, so that the youngest closes first.
-  for (const child of registry.children) teardown.schedule(() => closeWithParent(child, teardown));
+  for (const child of container.children) teardown.schedule(() => closeWithParent(child, teardown));
 }
 
-function destroyEverything(registry: Registry, teardown: Teardown, final: boolean): void {
-  prepareInterceptors(registry.ownBeans());
-  registry.closing ||= final;
-  const { commonInterceptors } = registry;
-  const layers = registry.layers.slice(1);
+function destroyEverything(container: ContainerState, teardown: Teardown, final: boolean): void {
+  prepareInterceptors(container.ownBeans());
+  container.closing ||= final;
+  const { commonInterceptors } = container;
+  const layers = container.layers.slice(1);
   for (const layer of layers) layer.closing = true;
   teardown.schedule(() => {
-    registry.commonInterceptors = registry.commonInterceptors.filter((each) => !commonInterceptors.includes(each));
-    registry.dropLayers(layers);
+    container.commonInterceptors = container.commonInterceptors.filter((each) => !commonInterceptors.includes(each));
+    container.dropLayers(layers);
   });
-  scheduleDestroy(teardown, [...registry.ownBeans(), ...makersOf(commonInterceptors)]);
+  scheduleDestroy(teardown, [...container.ownBeans(), ...makersOf(commonInterceptors)]);
 }
 
 /** What a root container has beyond its beans and subscriptions. */
-function clearShared({ parent, family }: Registry): void {
+function clearShared({ parent, root }: ContainerState): void {
   if (parent) return;
-  family.contexts.closeAll();
-  family.streams.closeAll();
+  root.contexts.closeAll();
+  root.streams.closeAll();
 }
 
-export function reset(registry: Registry): Promise<void> {
-  if (registry.closure) return registry.closure.catch(ignore);
-  registry.started = undefined;
+export function reset(container: ContainerState): Promise<void> {
+  if (container.closure) return container.closure.catch(ignore);
+  container.started = undefined;
   const teardown = new Teardown(false);
-  let finish!: () => void;
-  const resetting = (registry.resetting = new Promise((resolve) => (finish = resolve)));
+  const [resetting, finish] = deferred();
+  container.resetting = resetting;
   return teardown
     .schedule(
-      () => closeChildren(registry, teardown),
-      () => destroyEverything(registry, teardown, false),
-      () => registry.lifetime.clear(registry.report),
-      () => clearShared(registry),
+      () => closeChildren(container, teardown),
+      () => destroyEverything(container, teardown, false),
+      () => container.cleanups.clear(container.report),
+      () => clearShared(container),
       () => {
-        if (registry.resetting === resetting) registry.resetting = undefined;
+        if (container.resetting === resetting) container.resetting = undefined;
         finish();
       },
     )
     .run();
 }
 
-function scheduleClose(registry: Registry, teardown: Teardown, done: () => void): void {
+function scheduleClose(container: ContainerState, teardown: Teardown, done: () => void): void {
   teardown.schedule(
-    () => fireShutdown(registry, teardown),
+    () => fireShutdown(container, teardown),
     // While all is still in place, for the deliveries to children too.
-    () => registry.tree().forEach((each) => teardown.schedule(() => drain(each))),
-    () => closeChildren(registry, teardown),
-    () => destroyEverything(registry, teardown, true),
+    () => container.tree().forEach((each) => teardown.schedule(() => drain(each))),
+    () => closeChildren(container, teardown),
+    () => destroyEverything(container, teardown, true),
     // For what the hooks have fired.
-    () => drain(registry),
+    () => drain(container),
     () => {
-      registry.closed = true;
-      registry.lifetime.end(registry.report);
-      registry.invalidate();
-      registry.parent?.children.delete(registry);
-      clearShared(registry);
-      registry.onClosed?.();
+      container.closed = true;
+      container.cleanups.end(container.report);
+      container.invalidate();
+      container.parent?.children.delete(container);
+      clearShared(container);
+      container.onClosed?.();
       done();
     },
   );
 }
 
-function closeWithParent(child: Registry, teardown: Teardown): Promise<void> | undefined {
+function closeWithParent(child: ContainerState, teardown: Teardown): Promise<void> | undefined {
   if (child.closure) return child.closure.catch(ignore);
   child.closure = new Promise((resolve) => scheduleClose(child, teardown, resolve));
   return undefined;
 }
 
-export function close(registry: Registry): Promise<void> {
-  if (registry.closure) return registry.closure;
-  let settle!: (outcome: Promise<void>) => void;
+export function close(container: ContainerState): Promise<void> {
+  if (container.closure) return container.closure;
+  const [closure, settle] = deferred();
   // In place before any hook runs, since a hook may call close again.
-  const closure = (registry.closure = new Promise((resolve) => (settle = resolve)));
+  container.closure = closure;
   const teardown = new Teardown(false);
-  scheduleClose(registry, teardown, ignore);
+  scheduleClose(container, teardown, ignore);
   settle(teardown.run());
   return closure;
 }
 
 /** A child that a module makes closes when the module unloads. */
-export function openChild(by: Registrar, options: ChildOptions): Registry {
+export function openChild(by: Registrar, options: ChildOptions): ContainerState {
   by.checkOpen();
-  const child = new Registry(options, by.registry);
+  const child = new ContainerState(options, by.container, createFactory);
   const end = (): Promise<void> => close(child);
-  if (by.module !== undefined) by.preludes.add(end);
-  child.onClosed = () => by.preludes.delete(end);
+  if (by.module !== undefined) by.beforeUnload.add(end);
+  child.onClosed = () => by.beforeUnload.delete(end);
   return child;
 }

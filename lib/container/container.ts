@@ -1,13 +1,10 @@
-import { running } from '../beans/cell.js';
-import { infoOf } from '../beans/info.js';
-import { Lookups, type LookupOptions } from '../beans/lookups.js';
-import type { Bean } from '../beans/model.js';
-import { resolve } from '../beans/resolve.js';
-import type { BeanInfo } from '../beans/types.js';
 import { EventsView } from '../bus/events.js';
 import { StreamsView } from '../bus/streams.js';
 import type { Events, Streams } from '../bus/types.js';
-import { aName, check, checkOptions, qualifierOf } from '../core/checks.js';
+import type { ContextOptions } from '../contexts/open-contexts.js';
+import { aContextScope } from '../contexts/scopes.js';
+import { aName, check, checkOptions } from '../core/checks.js';
+import { outsideConstruction } from '../core/construction.js';
 import { KEEP_ONE_COPY, locateCopy } from '../core/copies.js';
 import type { WithArgs } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
@@ -22,21 +19,37 @@ import {
 } from '../core/keys.js';
 import { promised } from '../core/promises.js';
 import { HOST, type Host } from '../core/warnings.js';
-import type { ContextOptions } from '../scopes/contexts.js';
+import { createFactory } from '../factories/create-factory.js';
+import { infoOf } from '../instances/info.js';
+import { running } from '../instances/running.js';
+import { load, unload } from '../modules/loading.js';
+import type { Module } from '../modules/module.js';
+import { Registrar } from '../modules/registrar.js';
+import type { Bean } from '../registry/bean.js';
+import { ContainerState } from '../registry/container-state.js';
+import { readObject, readRegistration } from '../registry/read-registration.js';
+import type { RegistrationOptions } from '../registry/registration.js';
+import { childRules, containerRules } from '../registry/settings.js';
+import type { BeanInfo } from '../registry/types.js';
+import { warn } from '../registry/warn.js';
+import { Lookups, type LookupOptions } from '../resolution/lookups.js';
+import {
+  allReady,
+  allReadyRules,
+  isReady,
+  signalReady,
+  unready,
+  whenReady,
+  whenReadyRules,
+} from '../resolution/readiness.js';
+import { viewpoint } from '../resolution/viewpoint.js';
 import { registerAnnotated, registerByCall } from './annotated.js';
-import * as changes from './changes.js';
+import { addDecorator, addInterceptor, interceptAll, refreshObject, requireBean } from './changes.js';
 import { close, openChild, reset } from './closing.js';
-import { aContextScope, handleOf, openContext, type Context } from './context.js';
-import { readObject, readRegistration } from './definition.js';
-import * as ending from './ending.js';
-import * as layers from './layers.js';
-import { load, unload } from './loading.js';
-import type { Module } from './module.js';
-import * as readiness from './readiness.js';
+import { handleOf, openContext, type Context } from './context.js';
+import { beansAt, beansOfScope, beansOfType, destroyUnlessKept, disposeBeans, disposeScope } from './ending.js';
+import { layersFrom, popLayers, pushLayer, resetLayer } from './layers.js';
 import type { Register, RegisterScoped, RegisterSingleton } from './register-forms.js';
-import { Registrar } from './registrar.js';
-import { Registry } from './registry.js';
-import { childRules, containerRules } from './settings.js';
 import { start } from './starting.js';
 import { noteUseOf } from './twins.js';
 import type {
@@ -52,7 +65,7 @@ import type {
 
 const containersByName = new Map<string, Container>();
 
-const registries = new WeakMap<Container, Registry>();
+const states = new WeakMap<Container, ContainerState>();
 
 /** Under this symbol, a container of any copy of beanbus tells where that copy is. */
 const COPY = Symbol.for('beanbus.copy');
@@ -61,9 +74,9 @@ export function isContainer(value: unknown): value is Container {
   return isObject(value) && COPY in value;
 }
 
-export function registryOf(container: Container): Registry {
-  const registry = registries.get(container);
-  if (registry) return registry;
+export function stateOf(container: Container): ContainerState {
+  const state = states.get(container);
+  if (state) return state;
   const locate = Reflect.get(container, COPY) as typeof locateCopy | undefined;
   if (!locate || locate === locateCopy) {
     throw new InvalidArgumentError(
@@ -79,7 +92,7 @@ export function registryOf(container: Container): Registry {
 
 /** Holds beans, and the bus that they talk over. */
 export class Container extends Lookups {
-  readonly #registry: Registry;
+  readonly #state: ContainerState;
   readonly #registrar: Registrar;
   /** Carries things that happened. */
   readonly events: Events;
@@ -89,13 +102,13 @@ export class Container extends Lookups {
   constructor(options?: ContainerOptions) {
     // A child, and the container that a module is given, are made around a registrar that exists already.
     const registrar = options instanceof Registrar ? options : rootRegistrar(options);
-    const { registry, port } = registrar;
-    super(registry);
-    this.#registry = registry;
+    const { container: state, port } = registrar;
+    super(viewpoint(state));
+    this.#state = state;
     this.#registrar = registrar;
-    this.events = new EventsView(registry.family.events, port);
-    this.streams = new StreamsView(registry.family.streams, port);
-    registries.set(this, registry);
+    this.events = new EventsView(state.root.events, port);
+    this.streams = new StreamsView(state.root.streams, port);
+    states.set(this, state);
   }
 
   /** The container of that name, made if need be. It is forgotten when it closes. */
@@ -105,17 +118,17 @@ export class Container extends Lookups {
     if (!container) {
       containersByName.set(name, (container = new Container({ name })));
       const forget = noteUseOf(`Container.named(${show(name)})`);
-      container.#registry.onClosed = () => (containersByName.delete(name), forget());
+      container.#state.onClosed = () => (containersByName.delete(name), forget());
     }
     return container;
   }
 
   /** The name that messages give it. */
   get name(): string {
-    return this.#registry.name;
+    return this.#state.name;
   }
 
-  /** Registers a bean that is made now, and then shared. If making it throws, the registry is as it was. */
+  /** Registers a bean that is made now, and then shared. If making it throws, the container is as it was. */
   readonly registerSingleton: RegisterSingleton<this> = this.#registering('singleton');
   /** Registers a bean that is made at first use, and then shared. */
   readonly registerApplication: Register<this> = this.#registering('application');
@@ -136,7 +149,11 @@ export class Container extends Lookups {
 
   #registering(scope: string): (key: unknown, second?: unknown, third?: unknown) => this {
     return (key, second, third) => {
-      registerByCall(this.#registrar, readRegistration(scope, key as Key, second, third));
+      registerByCall(
+        this.#registrar,
+        readRegistration(scope, key as Key, second, third),
+        second as RegistrationOptions,
+      );
       return this;
     };
   }
@@ -159,23 +176,21 @@ export class Container extends Lookups {
 
   /** The visible beans as they stand now, in registration order. */
   describe(): BeanInfo[] {
-    return this.#registry.listed().map((bean) => ({ ...infoOf(bean) }));
+    return this.#state.listed().map((bean) => ({ ...infoOf(bean) }));
   }
 
   /** The bean. Throws `BeanNotReadyError` while it is pending. */
   override get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
   override get(key: Key, options?: LookupOptions): unknown {
-    const registry = this.#registry;
-    const bean = registry.index.get(key);
-    // A look-up from inside a factory takes the long way, on which it is recorded and checked.
-    if (bean === undefined || options !== undefined || running.current !== undefined)
-      return super.get(key, options as never);
-    return bean.warm ? bean.value : resolve(bean, registry.ambient.current());
+    // The commonest look-up of all has the shortest way.
+    const value =
+      options === undefined && running.current === undefined ? this.#state.index.get(key)?.value : undefined;
+    return value !== undefined ? value : super.get(key, options as never);
   }
 
   /** Wraps the bean's live instances, and all later ones. Whoever holds an old one keeps it. */
   addDecorator<K extends Key>(key: K, decorators: readonly Decorator<ValueOf<K>>[], options?: QualifierOptions): this {
-    changes.addDecorator(this.#registrar, key, decorators, options);
+    addDecorator(this.#registrar, key, decorators, options);
     return this;
   }
 
@@ -185,67 +200,67 @@ export class Container extends Lookups {
     interceptors: readonly InterceptorSource<ValueOf<K>>[],
     options?: QualifierOptions,
   ): this {
-    changes.addInterceptor(this.#registrar, key, interceptors, options);
+    addInterceptor(this.#registrar, key, interceptors, options);
     return this;
   }
 
   /** Applies an interceptor to every bean, present or future, for which `where` holds, ahead of the bean's own. */
   interceptAll(interceptor: InterceptorSource, where?: (bean: BeanInfo) => boolean): this {
-    changes.interceptAll(this.#registrar, interceptor, where);
+    interceptAll(this.#registrar, interceptor, where);
     return this;
   }
 
   /** Swaps an object's value, and takes the new one through `aroundConstruct` and the decorators. */
   refreshObject<K extends Key>(key: K, value: NoInfer<ValueOf<K>>, options?: QualifierOptions): this {
-    changes.refreshObject(this.#registrar, key, value, options);
+    refreshObject(this.#registrar, key, value, options);
     return this;
   }
 
   /** Whether the bean has an instance that is ready. It starts nothing. */
   isReady(key: Key, options?: QualifierOptions): boolean {
-    return readiness.isReady(this.#registry, this.#require(key, options, 'isReady'));
+    return isReady(this.#state, this.#require(key, options, 'isReady'));
   }
 
   /** Whether every singleton and object is ready. */
   isAllReady(): boolean {
-    return readiness.unready(this.#registry).length === 0;
+    return unready(this.#state).length === 0;
   }
 
   /** Starts the bean if need be, and waits until it is ready. */
   whenReady(key: Key, options?: QualifierOptions & TimeoutOptions): Promise<void> {
     return promised(() => {
-      checkOptions(options, readiness.whenReadyRules, 'whenReady');
+      checkOptions(options, whenReadyRules, 'whenReady');
       const bean = this.#require(key, { qualifier: options?.qualifier }, 'whenReady');
-      return readiness.whenReady(this.#registry, [bean], options?.timeout);
+      return whenReady(this.#state, [bean], options?.timeout);
     });
   }
 
   /** Waits until every singleton and object is ready. */
   async allReady(options?: TimeoutOptions): Promise<void> {
-    checkOptions(options, readiness.allReadyRules, 'allReady');
-    await readiness.allReady(this.#registry, options?.timeout);
+    checkOptions(options, allReadyRules, 'allReady');
+    await allReady(this.#state, options?.timeout);
   }
 
   /** Marks a bean that was registered with `signalsReady` as ready. */
   signalReady(key: Key, options?: QualifierOptions): void {
-    readiness.signalReady(this.#registry, this.#require(key, options, 'signalReady'));
+    signalReady(this.#state, this.#require(key, options, 'signalReady'));
   }
 
   #require(key: Key, options: QualifierOptions | undefined, call: string): Bean {
-    return this.#registry.require(key, qualifierOf(options, call), call);
+    return requireBean(this.#state, key, options, call);
   }
 
   /** Opens a context that no other encloses. */
   openContext(scope: string, options?: ContextOptions): Context {
-    return openContext(this.#registry, undefined, scope, options);
+    return openContext(this.#state, undefined, scope, options);
   }
 
   /** The live context with that id or, if no id is passed at all, the one that the running code is in. */
   findContext(scope: string, ...id: [id?: unknown]): Context | undefined {
     check(scope, aContextScope, 'The scope of findContext');
-    const { contexts } = this.#registry.family;
-    const store = id.length === 0 ? contexts.current(scope) : contexts.find(scope, id[0]);
-    return store && handleOf(this.#registry, store);
+    const { contexts } = this.#state.root;
+    const context = id.length === 0 ? contexts.findCurrent(scope) : contexts.find(scope, id[0]);
+    return context && handleOf(this.#state, context);
   }
 
   /** Loads a module and its imports, and waits until their singletons are ready. A failure leaves nothing behind. */
@@ -266,86 +281,84 @@ export class Container extends Lookups {
 
   /** The name of the newest layer, if one has been pushed and has a name. */
   get currentLayer(): string | undefined {
-    return this.#registry.top.name;
+    return this.#state.top.name;
   }
 
   /** Starts a layer, whose registrations hide earlier ones until it is popped. */
   pushLayer(name?: string): this {
-    layers.pushLayer(this.#registrar, name);
+    pushLayer(this.#registrar, name);
     return this;
   }
 
   /** Destroys the newest layer's beans, and disposes each instance that was built on them. */
   popLayer(): Promise<void> {
-    return layers.popLayers(
-      this.#registry,
-      layers.layersFrom(this.#registry, () => true),
+    return popLayers(
+      this.#state,
+      layersFrom(this.#state, () => true),
     );
   }
 
   /** Pops the newest layer of that name and all above it. False if there is none. */
   async popLayersTo(name: string): Promise<boolean> {
     check(name, aName, 'The name of a layer');
-    const found = layers.layersFrom(this.#registry, (layer) => layer.name === name);
-    await layers.popLayers(this.#registry, found);
+    const found = layersFrom(this.#state, (layer) => layer.name === name);
+    await popLayers(this.#state, found);
     return found.length > 0;
   }
 
   /** Empties the newest layer as popping would, and keeps it. */
   resetLayer(): Promise<void> {
-    return promised(() => layers.resetLayer(this.#registrar));
+    return promised(() => resetLayer(this.#registrar));
   }
 
   /** Validates, waits for `allReady`, then fires `Startup` and waits for its handlers. */
   start(): Promise<void> {
-    return start(this.#registry);
+    return start(this.#state);
   }
 
   /** Gives a failure that has no caller to the container's `onError`. It never throws. */
   report(error: unknown): void {
-    this.#registry.report(error);
+    this.#state.report(error);
   }
 
   /** Drops the bean's instance, in the current context if it is scoped, and keeps its registration. */
   dispose(key: Key, options?: QualifierOptions): Promise<void> {
-    return promised(() => ending.disposeBeans(this.#registry, ending.beansAt(this.#registry, key, options, 'dispose')));
+    return promised(() => disposeBeans(this.#state, beansAt(this.#state, key, options, 'dispose')));
   }
 
   /** Disposes the key's beans under every qualifier. */
   disposeByType(key: Key): Promise<void> {
-    return promised(() =>
-      ending.disposeBeans(this.#registry, ending.beansOfType(this.#registry, key, 'disposeByType')),
-    );
+    return promised(() => disposeBeans(this.#state, beansOfType(this.#state, key, 'disposeByType')));
   }
 
   /** Disposes every instance of a scope, such as `'session'`, in all of its contexts. */
   disposeScope(scope: string): Promise<void> {
-    return promised(() => ending.disposeScope(this.#registry, scope));
+    return promised(() => disposeScope(this.#state, scope));
   }
 
   /** Ends the bean's instances and removes its registration. */
   destroy(key: Key, options?: QualifierOptions): Promise<void> {
-    return promised(() => ending.destroyUnlessKept(ending.beansAt(this.#registry, key, options, 'destroy')));
+    return promised(() => destroyUnlessKept(beansAt(this.#state, key, options, 'destroy')));
   }
 
   /** Destroys the key's beans under every qualifier. */
   destroyByType(key: Key): Promise<void> {
-    return promised(() => ending.destroyUnlessKept(ending.beansOfType(this.#registry, key, 'destroyByType')));
+    return promised(() => destroyUnlessKept(beansOfType(this.#state, key, 'destroyByType')));
   }
 
   /** Destroys every bean of a scope. */
   destroyScope(scope: string): Promise<void> {
-    return promised(() => ending.destroyUnlessKept(ending.beansOfScope(this.#registry, scope)));
+    return promised(() => destroyUnlessKept(beansOfScope(this.#state, scope)));
   }
 
   /** Ends everything, indestructible beans and subscriptions too, and leaves the container usable. */
   reset(): Promise<void> {
-    return reset(this.#registry);
+    return reset(this.#state);
   }
 
   /** Fires `Shutdown`, waits for the deliveries already accepted, then ends everything for good. */
   close(): Promise<void> {
-    return close(this.#registry);
+    return close(this.#state);
   }
 
   /** Closes the container at the end of an `await using` block. */
@@ -358,7 +371,11 @@ Object.defineProperties(Container.prototype, {
   [COPY]: { value: locateCopy },
   [HOST]: {
     get(this: Container): Host {
-      return registryOf(this);
+      const state = stateOf(this);
+      return {
+        warn: (warning, cause) => warn(state, warning, cause),
+        detached: (work) => state.currentContext.runDetached(() => outsideConstruction(work)),
+      };
     },
   },
 });
@@ -369,15 +386,15 @@ export function around(registrar: Registrar): Container {
 
 function rootRegistrar(options: ContainerOptions = {}): Registrar {
   checkOptions(options, containerRules, 'new Container');
-  return new Registrar(new Registry(options, undefined), undefined);
+  return new Registrar(new ContainerState(options, undefined, createFactory), undefined);
 }
 
 function createDefault(): Container {
   const container = new Container({ name: 'ddi' });
-  const registry = registryOf(container);
-  registry.onFirstUse = () => {
-    registry.onFirstUse = undefined;
-    registry.onClosed = noteUseOf('ddi');
+  const state = stateOf(container);
+  state.onFirstUse = () => {
+    state.onFirstUse = undefined;
+    state.onClosed = noteUseOf('ddi');
   };
   return container;
 }

@@ -1,68 +1,68 @@
-import { refresh } from '../beans/bean.js';
-import { cellsOf } from '../beans/cell.js';
-import type { Bean, Cell } from '../beans/model.js';
-import { Teardown } from '../beans/teardown.js';
 import { aName, check } from '../core/checks.js';
-import { scheduleDestroy } from './ending.js';
-import { makersOf } from './interception.js';
-import type { Registrar } from './registrar.js';
-import type { Registry } from './registry.js';
-import { Table } from './table.js';
+import { recordsOf } from '../instances/lists.js';
+import type { InstanceRecord } from '../instances/record.js';
+import { makersOf } from '../interception/chain.js';
+import { scheduleDestroy } from '../lifecycle/end-beans.js';
+import { Teardown } from '../lifecycle/teardown.js';
+import type { Registrar } from '../modules/registrar.js';
+import type { Bean } from '../registry/bean.js';
+import type { ContainerState } from '../registry/container-state.js';
+import { Layer } from '../registry/layer.js';
 
 export function pushLayer(registrar: Registrar, name: string | undefined): void {
-  const { registry } = registrar;
+  const { container } = registrar;
   if (name !== undefined) check(name, aName, 'The name of a layer');
   registrar.checkOpen();
-  const layer = new Table(name);
-  registry.layers.push(layer);
-  registry.invalidate();
+  const layer = new Layer(true, name);
+  container.layers.push(layer);
+  container.invalidate();
   registrar.layer &&= layer;
   if (registrar.module !== undefined)
-    registrar.preludes.add(() => (layer.closing ? undefined : popLayers(registry, [layer])));
+    registrar.beforeUnload.add(() => (layer.closing ? undefined : popLayers(container, [layer])));
 }
 
 /** The pushed layers from the newest that `matches` upwards, without those already being popped. */
-export function layersFrom(registry: Registry, matches: (layer: Table) => boolean): Table[] {
-  const pushed = registry.layers.slice(1).filter((layer) => !layer.closing);
+export function layersFrom(container: ContainerState, matches: (layer: Layer) => boolean): Layer[] {
+  const pushed = container.layers.slice(1).filter((layer) => !layer.closing);
   const position = pushed.findLastIndex(matches);
   return position < 0 ? [] : pushed.slice(position);
 }
 
-function builtOn(beans: readonly Bean[], layers: readonly Table[]): Cell[] {
-  return beans.flatMap(cellsOf).filter((cell) => layers.some((layer) => cell.extras?.layers?.has(layer)));
+function builtOn(beans: readonly Bean[], layers: readonly Layer[]): InstanceRecord[] {
+  return beans.flatMap(recordsOf).filter((record) => layers.some((layer) => record.layers?.has(layer)));
 }
 
 /** Destroys the layers' beans, and disposes what was built on them, interceptors included. */
-function empty(registry: Registry, layers: readonly Table[], afterwards: () => void): Promise<void> {
-  const everyBean = registry.treeBeans();
+function empty(container: ContainerState, layers: readonly Layer[], afterwards: () => void): Promise<void> {
+  const everyBean = container.treeBeans();
   const entries = [
-    ...everyBean.flatMap((bean) => bean.interceptors),
-    ...registry.tree().flatMap((each) => each.commonInterceptors),
+    ...everyBean.flatMap((bean) => bean.wrappers.interceptors),
+    ...container.tree().flatMap((each) => each.commonInterceptors),
   ];
   const stale = entries.filter(({ maker }) => maker && builtOn([maker], layers).length > 0);
   const teardown = new Teardown(false);
   teardown.schedule(
     // For what was built on them while their hooks were being awaited.
-    () => void teardown.end(builtOn(registry.treeBeans(), layers)),
+    () => void teardown.end(builtOn(container.treeBeans(), layers)),
     () => {
       for (const entry of stale) entry.interceptor = undefined;
-      if (stale.length > 0) registry.treeBeans().forEach(refresh);
+      if (stale.length > 0) container.treeBeans().forEach((bean) => bean.refresh());
     },
     afterwards,
   );
-  const beans = registry.ownBeans().filter((bean) => layers.includes(registry.tableOf(bean)));
+  const beans = container.ownBeans().filter((bean) => layers.includes(bean.layer));
   return scheduleDestroy(teardown, beans, builtOn([...everyBean, ...makersOf(stale)], layers)).run();
 }
 
-export function popLayers(registry: Registry, layers: readonly Table[]): Promise<void> {
+export function popLayers(container: ContainerState, layers: readonly Layer[]): Promise<void> {
   for (const layer of layers) layer.closing = true;
-  return empty(registry, layers, () => registry.dropLayers(layers));
+  return empty(container, layers, () => container.dropLayers(layers));
 }
 
 export function resetLayer(registrar: Registrar): Promise<void> {
-  const { registry } = registrar;
-  const { top, layers } = registry;
-  if (top === layers[0]) return empty(registry, [top], () => top.lifetime.clear(registry.report));
+  const { container } = registrar;
+  const { top, layers } = container;
+  if (top === layers[0]) return empty(container, [top], () => top.cleanups.clear(container.report));
   pushLayer(registrar, top.name);
-  return popLayers(registry, [top]);
+  return popLayers(container, [top]);
 }

@@ -1,59 +1,39 @@
 // What a UI binding needs beyond the public API: a look-up that can be held, asked if it is out of date, and given back.
-import { NONE, targetsOf } from '../beans/bean.js';
-import { isLive } from '../beans/cell.js';
-import { InstanceHandle } from '../beans/handles.js';
-import type { Bean, Cell, Home } from '../beans/model.js';
-import { deliver, gather } from '../beans/resolve.js';
-import { discard, Teardown } from '../beans/teardown.js';
-import { lookFrom } from '../beans/viewpoint.js';
-import { addTargets, waitFor } from '../beans/waiting.js';
-import type { Need } from '../core/dependencies.js';
-import { CLOSING, type Store } from '../scopes/store.js';
-import type { Registry } from './registry.js';
-
-/** Calls `listener` in a microtask after a look-up may have come to give something else. Gives the way to stop. */
-export function watch({ family }: Registry, listener: () => void): () => void {
-  const watchers = (family.watchers ??= new Set());
-  watchers.add(listener);
-  return () => void watchers.delete(listener);
-}
+import { CLOSING, type ContextState } from '../contexts/context-state.js';
+import { NONE } from '../core/collections.js';
+import type { ParsedDep } from '../core/dependencies.js';
+import { isLive, type InstanceRecord } from '../instances/record.js';
+import { addTargets, waitFor } from '../instances/waiting.js';
+import { discard, Teardown } from '../lifecycle/teardown.js';
+import type { Bean } from '../registry/bean.js';
+import type { ContainerState } from '../registry/container-state.js';
+import { InstanceHandle } from '../resolution/handles.js';
+import { deliver, gather } from '../resolution/supply.js';
+import { lookFrom, viewpoint } from '../resolution/viewpoint.js';
 
 /** A context, which a binding only compares and hands back. */
-export type LeaseContext = Home;
+export type LeaseContext = ContextState;
 
 /** The context that the container's storage carries here. */
-export function currentContext({ ambient }: Registry): LeaseContext | undefined {
-  return ambient.carries ? ambient.current() : undefined;
+export function carriedContext({ currentContext }: ContainerState): LeaseContext | undefined {
+  return currentContext.carries ? currentContext.get() : undefined;
 }
 
 /** Runs `work` in that context, or in none. A container without storage stays in its default session. */
-export function inContext<T>({ ambient }: Registry, context: LeaseContext | undefined, work: () => T): T {
-  return ambient.carries ? ambient.run(context, work) : work();
+export function inContext<T>({ currentContext }: ContainerState, context: LeaseContext | undefined, work: () => T): T {
+  return currentContext.carries ? currentContext.run(context, work) : work();
 }
-
-const endListeners = new WeakMap<LeaseContext, (() => void)[]>();
 
 /** Calls `listener` as the context begins to end. False if it is too late for that. */
 export function onContextEnd(context: LeaseContext, listener: () => void): boolean {
-  const store = context as Store;
-  if (store.ended || store.phase >= CLOSING) return false;
-  if (!endListeners.has(store)) {
-    const { onEnd } = store;
-    const listeners: (() => void)[] = [];
-    endListeners.set(store, listeners);
-    store.onEnd = () => {
-      endListeners.delete(store);
-      listeners.forEach((each) => each());
-      return onEnd?.();
-    };
-  }
-  endListeners.get(store)!.push(listener);
+  if (context.ended || context.phase >= CLOSING) return false;
+  context.contexts.watchOf(context).listeners.unshift(listener);
   return true;
 }
 
 /** Whether `disposeScope` forbids a new instance for now. */
 function isPaused(bean: Bean): boolean {
-  return !bean.doomed && bean.ending > 0;
+  return !bean.destroyed && bean.instances.paused > 0;
 }
 
 /** One look-up, which starts at once. It never throws: a failure is its `outcome`. */
@@ -62,18 +42,23 @@ export class Lease {
   outcome: { readonly value: unknown } | { readonly error: unknown } | undefined;
   /** Set if it had to wait. It never rejects. */
   settled: Promise<void> | undefined;
-  readonly #registry: Registry;
-  readonly #need: Need;
-  #cells: Cell[] = [];
+  readonly #container: ContainerState;
+  readonly #dep: ParsedDep;
+  #records: InstanceRecord[] = [];
   #marks: unknown[] | undefined;
   #over = false;
 
-  constructor(registry: Registry, need: Need, args: readonly unknown[] | undefined, handleContext?: LeaseContext) {
-    this.#registry = registry;
+  constructor(
+    container: ContainerState,
+    dep: ParsedDep,
+    args: readonly unknown[] | undefined,
+    handleContext?: LeaseContext,
+  ) {
+    this.#container = container;
     // A lease follows the current instance anyway, which is all that a proxy would add.
-    this.#need = { ...need, via: undefined, optional: need.optional || need.optionalHandle };
-    const from = { site: registry, home: undefined, holder: undefined };
-    if (need.via === 'instance') this.outcome = { value: new InstanceHandle({ ...from, home: handleContext }, need) };
+    this.#dep = { ...dep, via: undefined, optional: dep.optional || dep.optionalHandle };
+    const from = viewpoint(container);
+    if (dep.via === 'instance') this.outcome = { value: new InstanceHandle(viewpoint(container, handleContext), dep) };
     else this.#attempt(() => lookFrom(from, (context) => this.#start(context, args)));
   }
 
@@ -86,41 +71,41 @@ export class Lease {
 
   /** Whether `release` has anything to end. */
   get hasDependents(): boolean {
-    return this.#cells.some(({ bean }) => bean.keeping === 'dependent');
+    return this.#records.some(({ bean }) => bean.lifetime === 'dependent');
   }
 
   /** Ends the dependents that it made. */
   release(): Promise<void> {
     this.#over = true;
-    return new Teardown(true).end(this.#cells.filter(({ bean }) => bean.keeping === 'dependent')).run();
+    return new Teardown(true).end(this.#records.filter(({ bean }) => bean.lifetime === 'dependent')).run();
   }
 
-  #start(context: Home | undefined, args: readonly unknown[] | undefined): void {
-    const registry = this.#registry;
-    if (targetsOf(registry, this.#need).some(isPaused)) {
+  #start(context: ContextState | undefined, args: readonly unknown[] | undefined): void {
+    const container = this.#container;
+    if (container.targetsOf(this.#dep).some(isPaused)) {
       this.settled = new Promise((resolve) => {
-        const stop = watch(registry, () => (stop(), (this.#over = true), resolve()));
+        const stop = container.root.watch(() => (stop(), (this.#over = true), resolve()));
       });
       return;
     }
-    this.#cells = gather(registry, this.#need, context, args, true);
-    const targets = addTargets(new Map(), this.#cells, false);
+    this.#records = gather(container, this.#dep, context, args, true);
+    const targets = addTargets(new Map(), this.#records, false);
     if (targets.size === 0) return this.#finish();
     this.settled = waitFor(targets).then(
       () => this.#attempt(() => this.#finish()),
       (error) => {
         // What was ended while it was being made has not failed: the next look-up tells what stands in its place.
-        this.#over ||= this.#cells.some((cell) => cell.extras?.cancellation);
+        this.#over ||= this.#records.some((record) => record.waiting?.cancellation);
         this.outcome = { error };
-        this.#cells.forEach(discard);
+        this.#records.forEach(discard);
       },
     );
   }
 
   #finish(): void {
-    this.#over ||= !this.#cells.every(isLive);
+    this.#over ||= !this.#records.every(isLive);
     if (this.#over) return;
-    this.outcome = { value: deliver(this.#need, this.#cells) };
+    this.outcome = { value: deliver(this.#dep, this.#records) };
     this.#marks = this.#readMarks();
   }
 
@@ -133,10 +118,10 @@ export class Lease {
   }
 
   #readMarks(): unknown[] {
-    const marks = this.#cells.flatMap((cell) => {
-      const popped = [...(cell.extras?.layers ?? NONE)].some((layer) => layer.closing);
-      return [isLive(cell), popped, cell.value, cell.bean.interceptors, cell.bean.decorators];
+    const marks = this.#records.flatMap((record) => {
+      const popped = [...(record.layers ?? NONE)].some((layer) => layer.closing);
+      return [isLive(record), popped, record.value, record.bean.wrappers];
     });
-    return [...marks, ...targetsOf(this.#registry, this.#need)];
+    return [...marks, ...this.#container.targetsOf(this.#dep)];
   }
 }

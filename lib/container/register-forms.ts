@@ -1,7 +1,7 @@
 // The overloads of the register methods. Those here accept a right call, and `Explained` reports a wrong one.
-import type { Resolver } from '../beans/types.js';
 import type { Dep } from '../core/dependencies.js';
 import type { ArgsOf, Class, Key, Token, ValueOf } from '../core/keys.js';
+import type { Resolver } from '../registry/types.js';
 import type { Explained } from './register-mistakes.js';
 import type { BeanOptions, ClassOptions, Factory, Inputs, KeysOf, MadeBy } from './types.js';
 

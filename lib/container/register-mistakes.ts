@@ -1,9 +1,9 @@
 // What the compiler says about a wrong registration. These overloads work out which form was meant, and ask for a
 // sentence where the call departs from it. They cannot replace the forms, as a generic call leaves them undecided.
 // The one right call that reaches them is a singleton that does without its token's args.
-import type { Resolver } from '../beans/types.js';
 import type { Dep } from '../core/dependencies.js';
 import type { ArgsOf, Class, Key, ValueOf } from '../core/keys.js';
+import type { Resolver } from '../registry/types.js';
 import type { AnnotationsOption, BeanOptions, ClassOptions, Factory, KeysOf, MadeBy, ValuesOf } from './types.js';
 
 declare const mistake: unique symbol;

@@ -1,28 +1,28 @@
 import { conclude } from '../bus/events.js';
 import { ValidationError } from '../core/errors.js';
-import { examine } from '../graph/problems.js';
+import { loadsInProgress } from '../modules/loading.js';
+import type { ContainerState } from '../registry/container-state.js';
+import { allReady } from '../resolution/readiness.js';
+import { examine } from '../wiring/problems.js';
 import { announce, Startup } from './announcements.js';
-import { loadsInProgress } from './loading.js';
-import { allReady } from './readiness.js';
-import type { Registry } from './registry.js';
 
-async function run(registry: Registry): Promise<void> {
-  await loadsInProgress(registry);
-  const { findings } = examine(registry.listed());
+async function run(container: ContainerState): Promise<void> {
+  await loadsInProgress(container);
+  const { findings } = examine(container.listed());
   if (findings.length > 0) throw new ValidationError(findings.map(({ error }) => error));
-  await allReady(registry);
-  registry.checkOpen();
-  await conclude(announce(registry, Startup, registry.tree()));
+  await allReady(container);
+  container.checkOpen();
+  await conclude(announce(container, Startup, container.tree()));
 }
 
 /** Starts once. After a failure or a reset, the next call starts again. */
-export async function start(registry: Registry): Promise<void> {
-  registry.checkOpen();
-  const started = (registry.started ??= run(registry));
+export async function start(container: ContainerState): Promise<void> {
+  container.checkOpen();
+  const started = (container.started ??= run(container));
   try {
     await started;
   } catch (error) {
-    if (registry.started === started) registry.started = undefined;
+    if (container.started === started) container.started = undefined;
     throw error;
   }
 }

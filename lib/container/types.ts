@@ -1,8 +1,8 @@
-import type { Interceptor, Resolver } from '../beans/types.js';
+import type { ContextStorage } from '../contexts/current-context.js';
 import type { Dep, Injected, Prerequisite } from '../core/dependencies.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import type { Warning } from '../core/warnings.js';
-import type { ContextStorage } from '../scopes/ambience.js';
+import type { Interceptor, Resolver } from '../registry/types.js';
 
 /** What registering does when the key and qualifier are taken. */
 export type ConflictPolicy = 'throw' | 'keep' | 'replace';

@@ -1,4 +1,4 @@
-import { check, aFunction, oneQualifier } from './checks.js';
+import { aFunction, check, oneQualifier } from './checks.js';
 import { InvalidArgumentError } from './errors.js';
 import { checkKey, DEPENDENCY, isKey, type ArgsOf, type Class, type Key, type Token, type ValueOf } from './keys.js';
 
@@ -108,7 +108,7 @@ export function forward<D extends OpenDep>(dep: () => D): Dependency<Injected<D>
 }
 
 /** A dep with its modifiers flattened. */
-export interface Need {
+export interface ParsedDep {
   key: Key;
   qualifier: unknown;
   all: boolean;
@@ -120,7 +120,7 @@ export interface Need {
   optionalHandle: boolean;
 }
 
-export function needOf(key: Key, qualifier: unknown): Need {
+export function depOn(key: Key, qualifier: unknown): ParsedDep {
   return { key, qualifier, all: false, optional: false, via: undefined, optionalHandle: false };
 }
 
@@ -130,31 +130,31 @@ export function isForward(dep: unknown): boolean {
 }
 
 /** Flattens and checks a dep. `role` says where it stands, such as "deps[1] of Orders". */
-export function readDep(dep: unknown, role: () => string): Need {
+export function readDep(dep: unknown, role: () => string): ParsedDep {
   if (!isDescriptor(dep)) {
     if (!isKey(dep)) checkKey(dep, role());
-    return needOf(dep, undefined);
+    return depOn(dep, undefined);
   }
   const { modifier, target, qualifier } = dep;
   if (modifier === 'forward') {
     check(target, aFunction, `The argument of forward in ${role()}`);
     return readDep((target as () => unknown)(), role);
   }
-  const need = readDep(target, role);
+  const parsed = readDep(target, role);
   if (modifier === 'named') {
     check(qualifier, oneQualifier, `The qualifier in ${role()}`);
-    need.qualifier = qualifier;
+    parsed.qualifier = qualifier;
   } else if (modifier === 'optional') {
-    need[need.via ? 'optionalHandle' : 'optional'] = true;
-  } else if (need.via || (modifier === 'proxy' && (need.all || need.optional))) {
+    parsed[parsed.via ? 'optionalHandle' : 'optional'] = true;
+  } else if (parsed.via || (modifier === 'proxy' && (parsed.all || parsed.optional))) {
     throw new InvalidArgumentError(
       `${role()} puts ${modifier}() around a dep that it cannot take.`,
       'Use one instance() or proxy(), and put optional() outside a proxy().',
     );
   } else if (modifier === 'all') {
-    need.all = true;
+    parsed.all = true;
   } else {
-    need.via = modifier;
+    parsed.via = modifier;
   }
-  return need;
+  return parsed;
 }

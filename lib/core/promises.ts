@@ -1,10 +1,18 @@
 import { Alarm } from './alarm.js';
+import { outsideConstruction } from './construction.js';
 import { ReadyTimeoutError } from './errors.js';
 import { isObject } from './keys.js';
 
 export const DONE: Promise<void> = Promise.resolve();
 
 export function ignore(): void {}
+
+/** A promise, and the function that settles it. */
+export function deferred(): [promise: Promise<void>, settle: (outcome?: Promise<void>) => void] {
+  let settle!: (outcome?: Promise<void>) => void;
+  const promise = new Promise<void>((resolve) => (settle = resolve));
+  return [promise, settle];
+}
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isObject(value) && typeof (value as PromiseLike<unknown>).then === 'function';
@@ -51,4 +59,16 @@ export function unsettled(name: string, policy: EndingPolicy): ReadyTimeoutError
     `${name} did not settle within ${policy.closeTimeout} ms, so the ending went on without it.`,
     'Check that it does not await the ending that it is part of, or raise closeTimeout.',
   );
+}
+
+/** Gives a failure to `onError`. If that fails too, the console gets both. */
+export function report(onError: (error: unknown) => unknown, error: unknown): void {
+  const logBoth = (second: unknown): void =>
+    console.error(new AggregateError([error, second], "A container's onError failed."));
+  try {
+    const result = outsideConstruction(() => onError(error));
+    if (isThenable(result)) result.then(undefined, logBoth);
+  } catch (second) {
+    logBoth(second);
+  }
 }

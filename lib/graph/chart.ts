@@ -1,9 +1,9 @@
 // A module's graph as plain data, which is what the command prints and draws.
-import type { Bean } from '../beans/model.js';
 import { ValidationError } from '../core/errors.js';
 import { nameOf, show, type Key } from '../core/keys.js';
+import type { Bean } from '../registry/bean.js';
+import type { Edge } from '../wiring/wiring.js';
 import { hidesDeps, type Examination } from './validate.js';
-import type { Edge } from './wiring.js';
 
 export interface ChartNode {
   readonly id: string;
@@ -41,7 +41,7 @@ export function chartOf({ wiring, findings }: Examination): Chart {
       name: nameOf(key),
       qualifier: qualifier === undefined ? undefined : show(qualifier),
       scope: bean?.scope,
-      module: bean?.owner.module,
+      module: bean?.registrar.module,
       unchecked: bean !== undefined && hidesDeps(bean),
       problem: false,
     };
@@ -50,7 +50,7 @@ export function chartOf({ wiring, findings }: Examination): Chart {
   };
   const registered = new Map([...wiring.keys()].map((bean) => [bean, add(bean.key, bean.qualifier, bean)]));
   const absent = new Map<Key, Map<unknown, ChartNode>>();
-  const target = ({ to, need: { key, qualifier } }: Edge): ChartNode => {
+  const target = ({ to, dep: { key, qualifier } }: Edge): ChartNode => {
     if (to) return registered.get(to)!;
     const byQualifier = absent.get(key) ?? new Map<unknown, ChartNode>();
     absent.set(key, byQualifier.set(qualifier, byQualifier.get(qualifier) ?? add(key, qualifier)));
@@ -59,12 +59,12 @@ export function chartOf({ wiring, findings }: Examination): Chart {
 
   const faulty = new Set(findings.flatMap(({ edges }) => edges));
   const edges = [...wiring.values()].flat().map((edge): ChartEdge => {
-    const { need, prerequisite } = edge;
+    const { dep, prerequisite } = edge;
     return {
       from: registered.get(edge.from)!.id,
       to: target(edge).id,
-      kind: prerequisite ? 'dependsOn' : (need.via ?? (need.all ? 'all' : 'direct')),
-      optional: need.optional || need.optionalHandle,
+      kind: prerequisite ? 'dependsOn' : (dep.via ?? (dep.all ? 'all' : 'direct')),
+      optional: dep.optional || dep.optionalHandle,
       problem: faulty.has(edge),
     };
   });

@@ -1,16 +1,17 @@
-import { infoOf } from '../beans/info.js';
-import type { Bean } from '../beans/model.js';
-import type { BeanInfo } from '../beans/types.js';
-import { around, isContainer, registryOf, type Container } from '../container/container.js';
-import { load, warningsOfLoads } from '../container/loading.js';
-import { checkModule, type Module } from '../container/module.js';
-import { Registrar, warnings } from '../container/registrar.js';
-import { Registry } from '../container/registry.js';
+import { around, isContainer, stateOf, type Container } from '../container/container.js';
 import { aBoolean, aName, checkOptions } from '../core/checks.js';
 import { InvalidArgumentError, type BeanbusError } from '../core/errors.js';
 import { show } from '../core/keys.js';
-import { examine } from './problems.js';
-import type { Finding, Wiring } from './wiring.js';
+import { createFactory } from '../factories/create-factory.js';
+import { infoOf } from '../instances/info.js';
+import { load, warningsOfLoads } from '../modules/loading.js';
+import { checkModule, type Module } from '../modules/module.js';
+import { Registrar, warnings } from '../modules/registrar.js';
+import type { Bean } from '../registry/bean.js';
+import { ContainerState } from '../registry/container-state.js';
+import type { BeanInfo } from '../registry/types.js';
+import { examine } from '../wiring/problems.js';
+import type { Finding, Wiring } from '../wiring/wiring.js';
 
 /** What `validate` finds. */
 export interface Validation {
@@ -34,23 +35,23 @@ export interface Examination {
 }
 
 export function hidesDeps(bean: Bean): boolean {
-  return bean.recipe === 'resolver' || bean.interceptors.some(({ maker }) => maker);
+  return bean.registration.form === 'resolver' || bean.wrappers.interceptors.some(({ maker }) => maker);
 }
 
 /** Runs the module's registrations in a container that makes nothing, and that gathers failures. */
-export async function rehearse<T>(
+export async function dryRun<T>(
   module: Module,
   { environment, strict }: ValidateOptions,
   read: (found: Examination) => T,
 ): Promise<T> {
-  const registry = new Registry({ name: 'validate', environment, strict }, undefined);
-  const failures = (registry.family.rehearsal = []) as BeanbusError[];
+  const state = new ContainerState({ name: 'validate', environment, strict }, undefined, createFactory);
+  const failures = (state.root.dryRun = []) as BeanbusError[];
   try {
-    await load(new Registrar(registry, undefined), module, around);
-    const { wiring, findings } = examine(registry.listed());
+    await load(new Registrar(state, undefined), module, around);
+    const { wiring, findings } = examine(state.listed());
     return read({ wiring, findings: [...failures.map((error) => ({ error, edges: [] })), ...findings] });
   } finally {
-    registry.lifetime.end(registry.report);
+    state.cleanups.end(state.report);
   }
 }
 
@@ -66,18 +67,18 @@ export async function validate(subject: Container | Module, options: ValidateOpt
   checkOptions(options, { environment: aName, strict: aBoolean }, 'validate');
   if (!isContainer(subject)) {
     checkModule(subject, 'The argument of validate');
-    return rehearse(subject, options, summarise);
+    return dryRun(subject, options, summarise);
   }
-  const registry = registryOf(subject);
-  registry.checkOpen();
-  if (options.environment !== undefined && options.environment !== registry.settings.environment) {
+  const state = stateOf(subject);
+  state.checkOpen();
+  if (options.environment !== undefined && options.environment !== state.settings.environment) {
     throw new InvalidArgumentError(
       `This container has made its registrations for another environment than ${show(options.environment)}.`,
       'Validate the module that makes them, or leave environment out.',
     );
   }
-  const { problems, unchecked } = summarise(examine(registry.listed()));
+  const { problems, unchecked } = summarise(examine(state.listed()));
   if (!options.strict) return { problems, unchecked };
-  const ignored = registry.listed().flatMap((bean) => warnings.get(bean) ?? []);
-  return { problems: [...ignored, ...warningsOfLoads(registry), ...problems], unchecked };
+  const ignored = state.listed().flatMap((bean) => warnings.get(bean) ?? []);
+  return { problems: [...ignored, ...warningsOfLoads(state), ...problems], unchecked };
 }

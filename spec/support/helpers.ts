@@ -6,7 +6,7 @@ import { expect } from 'chai';
 export const unclaimed = [];
 
 export function makeContainer(options = {}) {
-  return new Container({ onError: (error) => unclaimed.push(error), ...options });
+  return new Container({ onError: (error) => unclaimed.push(error), onWarning() {}, ...options });
 }
 
 export function reported() {

@@ -17,9 +17,9 @@ import { hasActivity } from './version.js';
 
 function useLookup(name: string, dep: unknown, args?: readonly unknown[]): unknown {
   const { container, page } = useProvided(name);
-  const need = readDep(dep, () => `The argument of ${name}`);
+  const parsed = readDep(dep, () => `The argument of ${name}`);
   const [hook] = React.useState<{ committed?: Claim; rendered?: Claim }>({});
-  const request = { container, need, args, page: page?.committed ? undefined : page };
+  const request = { container, parsed, args, page: page?.committed ? undefined : page };
   const claim = [hook.committed, hook.rendered].find((each) => each?.suits(request, hook)) ?? claimFor(request, hook);
   hook.rendered = claim;
   claim.touch();

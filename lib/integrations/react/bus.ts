@@ -1,6 +1,6 @@
 import * as React from 'react';
 import { Subscription } from 'rxjs';
-import { eventRules } from '../../bus/events.js';
+import { eventRules } from '../../bus/rules.js';
 import { aFunction, check, checkOptions, qualifierOf } from '../../core/checks.js';
 import type { EventOptions, Key, QualifierOptions, ValueOf } from '../../index.js';
 import { useProvided } from './provider.js';

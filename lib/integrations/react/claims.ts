@@ -1,8 +1,8 @@
 // A render may be thrown away without notice, so what it looks up stays in a pool until a commit takes it.
-import { registryOf } from '../../container/container.js';
-import { currentContext, inContext, Lease, onContextEnd } from '../../container/lease.js';
+import { stateOf } from '../../container/container.js';
+import { carriedContext, inContext, Lease, onContextEnd } from '../../container/lease.js';
 import { Alarm } from '../../core/alarm.js';
-import type { Need } from '../../core/dependencies.js';
+import type { ParsedDep } from '../../core/dependencies.js';
 import { combine } from '../../core/errors.js';
 import { label } from '../../core/keys.js';
 import { LimitExceededError, Shutdown, type Container } from '../../index.js';
@@ -18,7 +18,7 @@ const MAX_FRUITLESS_RETRIES = 20;
 
 export interface Request {
   readonly container: Container;
-  readonly need: Need;
+  readonly parsed: ParsedDep;
   readonly args: readonly unknown[] | undefined;
   /** Set on a server, and until a hydration first commits. */
   readonly page: Page | undefined;
@@ -36,18 +36,18 @@ export class Claim extends Held {
     readonly pool: Pool,
   ) {
     super();
-    const { container, need, args, page } = request;
-    const registry = registryOf(container);
-    const lookUp = (): Lease => new Lease(registry, need, args, isServer() ? page?.context : undefined);
-    this.lease = page ? inContext(registry, page.context, lookUp) : lookUp();
+    const { container, parsed, args, page } = request;
+    const state = stateOf(container);
+    const lookUp = (): Lease => new Lease(state, parsed, args, isServer() ? page?.context : undefined);
+    this.lease = page ? inContext(state, page.context, lookUp) : lookUp();
   }
 
-  suits({ container, need, args }: Request, hook: object): boolean {
+  suits({ container, parsed, args }: Request, hook: object): boolean {
     const own = this.request;
     return (
       (this.owner ?? hook) === hook &&
       container === own.container &&
-      isSame(need, own.need, 1) &&
+      isSame(parsed, own.parsed, 1) &&
       isSame(args, own.args) &&
       this.lease.isCurrent
     );
@@ -147,7 +147,7 @@ class Pool {
     });
     if (this.#awaited?.lease.outcome && ++this.#fruitless > MAX_FRUITLESS_RETRIES) {
       throw new LimitExceededError(
-        `A component has suspended ${MAX_FRUITLESS_RETRIES} times for ${label(request.need.key, request.need.qualifier)}, with other args each time.`,
+        `A component has suspended ${MAX_FRUITLESS_RETRIES} times for ${label(request.parsed.key, request.parsed.qualifier)}, with other args each time.`,
         'React forgets hook state when a first render suspends. Take the args from props, or from a parent above the Suspense.',
       );
     }
@@ -179,7 +179,7 @@ class Pools {
   for({ container, page }: Request): Pool {
     // A browser may start a hydration again, as another page, and must then find its claims.
     const served = isServer() ? page : undefined;
-    const user = served ?? (page ? page.context : currentContext(registryOf(container))) ?? this;
+    const user = served ?? (page ? page.context : carriedContext(stateOf(container))) ?? this;
     let pool = this.#byUser.get(user);
     if (!pool) this.#byUser.set(user, (pool = new Pool(this.open, served)));
     return pool;

@@ -1,6 +1,6 @@
 import * as React from 'react';
 import type { ReactNode } from 'react';
-import { registryOf } from '../../container/container.js';
+import { stateOf } from '../../container/container.js';
 import { ignore } from '../../core/promises.js';
 import { Shutdown, type Container, type Module } from '../../index.js';
 import { Held, useHold } from './held.js';
@@ -55,7 +55,7 @@ class Scope extends Held {
 
   /** A reset of the parent closes the child, and leaves room for another. */
   #onShutdown(child: Container): void {
-    if (this.#ended || registryOf(this.parent).closure) return;
+    if (this.#ended || stateOf(this.parent).closure) return;
     this.#show(undefined);
     void child.close().then(() => this.begin(), ignore);
   }

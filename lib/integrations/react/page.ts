@@ -1,6 +1,6 @@
 import * as React from 'react';
-import { registryOf } from '../../container/container.js';
-import { currentContext, type LeaseContext } from '../../container/lease.js';
+import { stateOf } from '../../container/container.js';
+import { carriedContext, type LeaseContext } from '../../container/lease.js';
 import type { Container, Key } from '../../index.js';
 
 export function isServer(): boolean {
@@ -17,14 +17,14 @@ export class Page {
   readonly streamValues: Map<Key, Map<unknown, unknown>> | undefined;
 
   constructor(private readonly container: Container) {
-    const registry = registryOf(container);
-    this.context = currentContext(registry);
-    this.streamValues = isServer() ? undefined : registry.family.streams.latestValues();
+    const state = stateOf(container);
+    this.context = carriedContext(state);
+    this.streamValues = isServer() ? undefined : state.root.streams.latestValues();
   }
 
   /** Whether the container has the same contexts and streams as the page's. */
   covers(container: Container): boolean {
-    return registryOf(container).family === registryOf(this.container).family;
+    return stateOf(container).root === stateOf(this.container).root;
   }
 }
 

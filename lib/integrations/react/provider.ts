@@ -1,7 +1,6 @@
 import * as React from 'react';
 import type { ReactElement, ReactNode } from 'react';
-import { registryOf } from '../../container/container.js';
-import { watch } from '../../container/lease.js';
+import { stateOf } from '../../container/container.js';
 import { check, having } from '../../core/checks.js';
 import { InvalidArgumentError, type Container } from '../../index.js';
 import { hasStaleRender } from './claims.js';
@@ -17,8 +16,8 @@ const ProvidedContext = React.createContext<Provided | undefined>(undefined);
 
 /** A closing container has nothing newer to give, so its changes are not told. */
 export function watchContainer(container: Container, listener: () => unknown): () => void {
-  const registry = registryOf(container);
-  return watch(registry, () => registry.closure ?? listener());
+  const state = stateOf(container);
+  return state.root.watch(() => state.closure ?? listener());
 }
 
 /** The props of `BeanProvider`. */

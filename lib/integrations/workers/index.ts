@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { captureAsyncContext } from '../../core/async-context.js';
+import { captureAsyncContext } from '../../core/runtime.js';
 import { aName, check, checkOptions, type Rule, type Rules } from '../../core/checks.js';
 import type { Isolate } from '../../index.js';
 import { loadPiscina } from './piscina.js';

@@ -1,0 +1,19 @@
+// The options that a subscription accepts. The annotations check theirs against the same rules.
+import { aBoolean, aCount, aFunction, anything, having, type Rules } from '../core/checks.js';
+
+export const subscribeRules: Rules = {
+  registerIf: aFunction,
+  unsubscribeAfterFire: aBoolean,
+  signal: having('addEventListener'),
+};
+
+export const selectRules: Rules = { qualifier: anything };
+export const eventRules: Rules = {
+  ...selectRules,
+  ...subscribeRules,
+  priority: ['a number', (value) => typeof value === 'number' && !Number.isNaN(value)],
+  filter: aFunction,
+  allowUnsubscribe: aBoolean,
+  onError: aFunction,
+};
+export const asyncEventRules: Rules = { ...eventRules, concurrency: aCount(1), maxQueue: aCount(0), retry: anything };

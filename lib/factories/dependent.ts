@@ -1,0 +1,90 @@
+// The scope that keeps nothing.
+import type { ContextState } from '../contexts/context-state.js';
+import { NONE } from '../core/collections.js';
+import { circular } from '../instances/failures.js';
+import { hasLifecycle } from '../instances/hooks.js';
+import { READY, type InstanceRecord } from '../instances/record.js';
+import { currentRecord, pathFor, recordOf, running, UNRECORDED, type Frame } from '../instances/running.js';
+import { checkNotCancelled } from '../lifecycle/cancel.js';
+import type { Args, Bean } from '../registry/bean.js';
+import { take } from '../resolution/resolve.js';
+import { failConstruction, perform, receive } from './construction.js';
+import { admit, BaseFactory, depthBelow, startNow, startWaiting } from './factory.js';
+import { createWithoutArgs } from './forms.js';
+
+/** A dependent may ask for its own kind only with other arguments, as when it builds a tree. */
+function checkNotRecursive(bean: Bean, args: Args = NONE): void {
+  for (let asker = currentRecord(); asker && (asker.state < READY || asker.waiting?.outlived); asker = asker.parent) {
+    if (asker.bean === bean && isSameArgs(asker.args ?? NONE, args)) throw circular(pathFor(bean.key));
+  }
+}
+
+function isSameArgs(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((arg, i) => Object.is(arg, b[i]));
+}
+
+export class DependentFactory extends BaseFactory {
+  obtain(context: ContextState | undefined, args: Args, wait: boolean): InstanceRecord {
+    const { bean } = this;
+    checkNotRecursive(bean, args);
+    const record = admit(bean, context, args);
+    bean.instances.making++;
+    return wait ? startWaiting(record) : startNow(record, this);
+  }
+}
+
+/** For a class or `useFactory` to which its registration adds nothing. It makes a record only if the instance needs one. */
+export class BareFactory extends DependentFactory {
+  readonly #frame: Frame = {
+    bean: this.bean,
+    context: undefined,
+    state: UNRECORDED,
+    outer: undefined,
+    depth: 0,
+    record: undefined,
+  };
+  /** A class whose first instance had no lifecycle method is taken to have none. */
+  #inertClass: boolean | undefined;
+
+  override get(context: ContextState | undefined): unknown {
+    const { instances } = this.bean;
+    // It has one frame, so a second construction at once takes a record, which also finds a cycle.
+    if (instances.making > 0) return super.get(context);
+    const frame = this.#frame;
+    const outer = running.current;
+    frame.depth = depthBelow(outer, this.bean);
+    frame.outer = outer;
+    frame.context = context;
+    running.current = frame;
+    instances.making = 1;
+    let made;
+    try {
+      made = createWithoutArgs(this, context);
+      if (frame.record === undefined && (this.#inertClass === true || this.#checkInert(made))) {
+        instances.making--;
+        running.current = outer;
+        frame.outer = frame.context = undefined;
+        return made;
+      }
+    } catch (error) {
+      throw failConstruction(this.#leave(), error);
+    }
+    const record = this.#leave();
+    perform(record, receive, made);
+    checkNotCancelled(record);
+    return take(record);
+  }
+
+  #checkInert(made: unknown): boolean {
+    return this.isClass ? (this.#inertClass ??= !hasLifecycle(made)) : this.isInert(made);
+  }
+
+  /** Frees the frame, and gives the record that takes its place. */
+  #leave(): InstanceRecord {
+    const frame = this.#frame;
+    const record = recordOf(frame);
+    running.current = frame.outer;
+    frame.outer = frame.context = frame.record = undefined;
+    return record;
+  }
+}

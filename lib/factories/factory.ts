@@ -1,0 +1,72 @@
+import type { ContextState } from '../contexts/context-state.js';
+import { isNoProxy } from '../core/runtime.js';
+import { MAX_DEPTH, refused, tooDeep } from '../instances/failures.js';
+import { hasLifecycle, isPromise, readsAsInert } from '../instances/hooks.js';
+import { createRecord, type InstanceRecord } from '../instances/record.js';
+import { currentRecord, pathFor, type Running } from '../instances/running.js';
+import { checkNotCancelled } from '../lifecycle/cancel.js';
+import type { Args, Bean, BeanFactory } from '../registry/bean.js';
+import type { Links } from '../registry/usage.js';
+import { take } from '../resolution/resolve.js';
+import { perform } from './construction.js';
+import { constructNow, constructWhenReady } from './deps.js';
+import type { ConstructionStep } from './steps.js';
+
+/** What the factories of all scopes share: a registration, turned once into the steps that it needs. */
+export abstract class BaseFactory implements BeanFactory {
+  links: Links | undefined;
+  readonly source: unknown;
+  readonly isClass: boolean;
+  /** Whether reading properties of what it makes is known to run no Proxy's traps. Unset until it has made one. */
+  #ordinary: boolean | undefined;
+
+  constructor(
+    readonly bean: Bean,
+    readonly steps: readonly ConstructionStep[],
+    /** The registration adds nothing to its instances, neither as they are made nor as they end. */
+    readonly isBare: boolean,
+  ) {
+    this.source = bean.registration.source;
+    this.isClass = bean.registration.form === 'class';
+  }
+
+  get(context: ContextState | undefined): unknown {
+    return take(this.obtain(context, undefined, false));
+  }
+
+  abstract obtain(context: ContextState | undefined, args: Args, wait: boolean): InstanceRecord;
+
+  /** Whether a result is no promise and has no lifecycle method. Reading those is far quicker than asking with `in`. */
+  isInert(result: unknown): boolean {
+    if (this.#ordinary === true && readsAsInert(result)) return true;
+    if (this.bean.lifetime !== 'shared') this.#ordinary ??= isNoProxy(result) === true;
+    return !hasLifecycle(result) && !isPromise(result);
+  }
+}
+
+export function depthBelow(outer: Running | undefined, bean: Bean): number {
+  if (outer === undefined) return 1;
+  if (outer.depth >= MAX_DEPTH) throw tooDeep(pathFor(bean.key));
+  return outer.depth + 1;
+}
+
+/** A record for a new instance, unless an ending forbids one. */
+export function admit(bean: Bean, context: ContextState | undefined, args: Args): InstanceRecord {
+  const home = bean.lifetime === 'scoped' ? context : undefined;
+  if (bean.instances.paused > 0 || home?.paused) throw refused(bean, home);
+  const parent = currentRecord();
+  return createRecord(bean, context, args, parent, depthBelow(parent, bean));
+}
+
+export function startNow(record: InstanceRecord, factory: BaseFactory): InstanceRecord {
+  perform(record, constructNow, factory);
+  // Its own constructor may have ended it.
+  checkNotCancelled(record);
+  return record;
+}
+
+export function startWaiting(record: InstanceRecord): InstanceRecord {
+  perform(record, constructWhenReady, undefined);
+  checkNotCancelled(record);
+  return record;
+}

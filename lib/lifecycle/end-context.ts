@@ -1,0 +1,50 @@
+// The three endings of a context.
+import { CLOSED, CLOSING, INVALIDATED, OPEN, type ContextState } from '../contexts/context-state.js';
+import { DONE } from '../core/promises.js';
+import { recordsIn } from '../instances/lists.js';
+import { Teardown } from './teardown.js';
+
+function run(teardown: Teardown): Promise<void> {
+  return teardown.run();
+}
+
+export function disposeContext(context: ContextState): Promise<void> {
+  context.paused++;
+  return new Teardown(false)
+    .schedule(() => void context.paused--)
+    .end(recordsIn(context))
+    .run();
+}
+
+export function destroyContext(context: ContextState): Promise<void> {
+  if (context.ended) return DONE;
+  // Entering the context once spares each of its hooks from doing so.
+  return context.contexts.currentContext.run(context, run, scheduleEnd(context, new Teardown(true)));
+}
+
+/** Never waits for a nested context, whose own work may be what is calling. */
+export function invalidateContext(context: ContextState): Promise<void> {
+  if (context.phase === OPEN) context.phase = INVALIDATED;
+  context.contexts.unlist(context);
+  return context.nested === undefined ? destroyContext(context).catch(context.contexts.report) : DONE;
+}
+
+/** What is scheduled last runs first, so nested contexts end before those around them. */
+function scheduleEnd(context: ContextState, teardown: Teardown): Teardown {
+  context.phase = CLOSING;
+  context.paused++;
+  context.contexts.unlist(context);
+  teardown.schedule(() => markClosed(context)).end(recordsIn(context));
+  if (context.nested !== undefined) for (const nested of context.nested) scheduleEnd(nested, teardown);
+  return teardown;
+}
+
+function markClosed(context: ContextState): void {
+  context.phase = CLOSED;
+  const { parent } = context;
+  if (!parent?.nested?.delete(context)) return;
+  parent.touch();
+  if (parent.nested.size > 0) return;
+  parent.nested = undefined;
+  if (parent.phase === INVALIDATED) void invalidateContext(parent);
+}

@@ -1,0 +1,176 @@
+import type { BusContainer } from '../bus/port.js';
+import type { Subscriber } from '../bus/subscriber.js';
+import type { ContainerOptions } from '../container/types.js';
+import { CurrentContext } from '../contexts/current-context.js';
+import { Cleanups } from '../core/cleanups.js';
+import { NONE, unique } from '../core/collections.js';
+import type { ParsedDep } from '../core/dependencies.js';
+import { containerClosed } from '../core/errors.js';
+import type { Key } from '../core/keys.js';
+import { report } from '../core/promises.js';
+import type { InterceptorEntry } from '../interception/chain.js';
+import type { Bean, BeanFactory } from './bean.js';
+import { Layer } from './layer.js';
+import { keysOf } from './registration.js';
+import { RootState } from './root-state.js';
+import { settingsFrom, type Settings } from './settings.js';
+
+function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
+  return unique(beans).sort((a, b) => a.index - b.index);
+}
+
+/** The state of one container: its beans in layers, and which of them and of its parent's a key finds. */
+export class ContainerState implements BusContainer {
+  /** The visible beans of the default qualifier: the base layer's own Map if nothing hides it, and otherwise a cache. */
+  index: Map<Key, Bean>;
+  /** Changes whenever a key might find another bean. */
+  version = 0;
+  /** The beans whose factories hold links, which such a change discards. */
+  readonly linked = new Set<Bean>();
+  layers: Layer[] = [new Layer(false)];
+  /** Beans that have left the layers, or are about to, but whose instances may not have ended yet. */
+  readonly departing = new Set<Bean>();
+  /** What `interceptAll` was given. */
+  commonInterceptors: readonly InterceptorEntry[] = NONE;
+
+  readonly settings: Settings;
+  readonly root: RootState;
+  readonly currentContext: CurrentContext;
+  readonly children = new Set<ContainerState>();
+  readonly subscribers = new Set<Subscriber>();
+  readonly deliveries = new Map<Promise<unknown>, string>();
+  /** Its subscriptions and loads. */
+  readonly cleanups = new Cleanups();
+
+  started: Promise<void> | undefined;
+  resetting: Promise<void> | undefined;
+  /** Set once `close` has been called. */
+  closure: Promise<void> | undefined;
+  toldOfShutdown = false;
+  /** Its beans are ending for good, or have. */
+  closing = false;
+  closed = false;
+  onClosed: (() => void) | undefined;
+  onFirstUse: (() => void) | undefined;
+
+  readonly report = (error: unknown): void => report(this.settings.onError, error);
+
+  constructor(
+    options: ContainerOptions,
+    readonly parent: ContainerState | undefined,
+    /** Passed in, since a factory looks its deps up here in turn. */
+    readonly createFactory: (bean: Bean) => BeanFactory,
+  ) {
+    this.settings = settingsFrom(options, parent?.settings);
+    this.currentContext = parent?.currentContext ?? new CurrentContext(options.storage);
+    this.root = parent?.root ?? new RootState(this);
+    this.index = parent ? new Map() : this.layers[0]!.defaults;
+    parent?.children.add(this);
+  }
+
+  get name(): string {
+    return this.settings.name;
+  }
+
+  get closeTimeout(): number {
+    return this.settings.closeTimeout;
+  }
+
+  checkOpen(): void {
+    if (this.closure) throw containerClosed(this.name);
+    this.onFirstUse?.();
+  }
+
+  /** The layer that takes new registrations. */
+  get top(): Layer {
+    const { layers } = this;
+    return layers.length === 1 ? layers[0]! : layers.findLast((layer) => !layer.closing)!;
+  }
+
+  find(key: Key, qualifier: unknown): Bean | undefined {
+    if (qualifier !== undefined) return this.#search(key, qualifier);
+    let bean = this.index.get(key);
+    if (bean === undefined && (bean = this.#search(key, undefined))) this.index.set(key, bean);
+    return bean;
+  }
+
+  #search(key: Key, qualifier: unknown): Bean | undefined {
+    for (let i = this.layers.length - 1; i >= 0; i--) {
+      const bean = this.layers[i]!.get(key, qualifier);
+      if (bean !== undefined) return bean;
+    }
+    return this.closed ? undefined : this.parent?.find(key, qualifier);
+  }
+
+  /** The visible beans of a key, in registration order. */
+  findAll(key: Key): Bean[] {
+    const candidates = [...(this.parent?.findAll(key) ?? NONE), ...this.layers.flatMap((layer) => layer.allOf(key))];
+    return inRegistrationOrder(candidates.filter((bean) => this.find(key, bean.qualifier) === bean));
+  }
+
+  /** The beans that would meet a dep now. */
+  targetsOf({ key, qualifier, all }: ParsedDep): Bean[] {
+    if (all) return this.findAll(key);
+    const bean = this.find(key, qualifier);
+    return bean ? [bean] : [];
+  }
+
+  /** Every visible bean, in registration order. */
+  beans(): Bean[] {
+    const candidates = [...(this.parent?.beans() ?? NONE), ...this.ownBeans()];
+    return inRegistrationOrder(
+      candidates.filter((bean) => keysOf(bean).some((key) => this.find(key, bean.qualifier) === bean)),
+    );
+  }
+
+  /** The visible beans that are not being destroyed. */
+  listed(): Bean[] {
+    return this.beans().filter((bean) => !bean.destroyed);
+  }
+
+  /** Its own beans, the hidden and the departing included. */
+  ownBeans(): Bean[] {
+    return unique([...this.layers.flatMap((layer) => layer.beans()), ...this.departing]);
+  }
+
+  /** This container and its descendants. */
+  tree(): ContainerState[] {
+    const tree: ContainerState[] = [this];
+    for (const container of tree) for (const child of container.children) tree.push(child);
+    return tree;
+  }
+
+  treeBeans(): Bean[] {
+    return this.tree().flatMap((each) => each.ownBeans());
+  }
+
+  add(bean: Bean): void {
+    bean.layer.add(bean);
+    this.invalidate();
+  }
+
+  remove(bean: Bean): void {
+    if (bean.layer.delete(bean)) this.invalidate();
+  }
+
+  dropLayers(dropped: readonly Layer[]): void {
+    this.layers = this.layers.filter((layer) => !dropped.includes(layer));
+    this.invalidate();
+    for (const layer of dropped) layer.cleanups.end(this.report);
+  }
+
+  /** Discards the links and caches that a change to the layers may have made wrong, its descendants' too. */
+  invalidate(): void {
+    const base = this.layers[0]!.defaults;
+    this.version++;
+    this.root.changed();
+    if (this.layers.length === 1 && !this.parent) this.index = base;
+    else if (this.index === base) this.index = new Map();
+    else if (this.index.size > 0) this.index.clear();
+    if (this.linked.size > 0) {
+      for (const { factory } of this.linked) if (factory) factory.links = undefined;
+      this.linked.clear();
+    }
+    if (this.children.size > 0) for (const child of this.children) child.invalidate();
+  }
+}

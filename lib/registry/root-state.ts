@@ -1,0 +1,48 @@
+import { EventHub } from '../bus/event-hub.js';
+import { StreamHub } from '../bus/stream-hub.js';
+import { OpenContexts } from '../contexts/open-contexts.js';
+import type { BeanbusError } from '../core/errors.js';
+import type { ContainerState } from './container-state.js';
+
+/** What a container shares with its children. */
+export class RootState {
+  readonly contexts: OpenContexts;
+  readonly events = new EventHub();
+  readonly streams: StreamHub;
+  /** How many beans have been registered. */
+  registered = 0;
+  /** Whether each new instance is noted in `instances/claims.ts`. */
+  claiming = false;
+  /** Set while a module is being validated: the failures of its registrations so far. Nothing is then made. */
+  dryRun: BeanbusError[] | undefined;
+  /** The causes that have been warned of. An object among them is not kept alive. */
+  readonly warnedObjects = new WeakSet<object>();
+  readonly warnedNames = new Set<string>();
+  #watchers: Set<() => void> | undefined;
+  #alerting = false;
+
+  constructor(readonly container: ContainerState) {
+    this.contexts = new OpenContexts(container.currentContext, container.report);
+    this.streams = new StreamHub(container.currentContext);
+  }
+
+  /** Calls `listener` in a microtask after a look-up may have come to give something else. Gives the way to stop. */
+  watch(listener: () => void): () => void {
+    const watchers = (this.#watchers ??= new Set()).add(listener);
+    return () => void watchers.delete(listener);
+  }
+
+  /** Hears that a look-up may now give another instance. */
+  changed(): void {
+    if (this.#watchers !== undefined && !this.#alerting) this.#alert(this.#watchers);
+  }
+
+  #alert(watchers: Set<() => void>): void {
+    this.#alerting = true;
+    const tell = (): void => {
+      this.#alerting = false;
+      Array.from(watchers).forEach((listener) => listener());
+    };
+    this.container.currentContext.runDetached(() => queueMicrotask(tell));
+  }
+}

@@ -1,0 +1,44 @@
+// The last stretch of every look-up and injection: from a ready record to the value that the asker gets.
+import { claim } from '../instances/claims.js';
+import { onBehalfOf } from '../instances/failures.js';
+import { READY, type InstanceRecord } from '../instances/record.js';
+import { currentRecord } from '../instances/running.js';
+import { chainOf } from '../interception/chain.js';
+import { intercepted, runGuarded } from '../interception/invoking.js';
+import { checkWrapper } from '../interception/wrapping.js';
+import type { Layer } from '../registry/layer.js';
+import type { Interceptor } from '../registry/types.js';
+
+export function handOut(record: InstanceRecord): unknown {
+  const { bean, layers } = record;
+  const chain = bean.chain ?? chainOf(bean);
+  if (layers !== undefined) buildOn(layers, currentRecord());
+  let { value } = record;
+  if (chain.length > 0) {
+    value = intercepted(record, chain);
+    if (chain.some(hasAroundGet)) return aroundGet(record, chain, value);
+  }
+  if (bean.instances.current === record && layers === undefined && bean.chain !== undefined) bean.value = value;
+  return value;
+}
+
+function hasAroundGet(interceptor: Interceptor): boolean {
+  return interceptor.aroundGet !== undefined;
+}
+
+/** Marks an instance that is being made as built on the layers, so that popping one of them disposes it. */
+export function buildOn(layers: Iterable<Layer>, record: InstanceRecord | undefined): undefined {
+  if (record && record.state < READY) for (const layer of layers) (record.layers ??= new Set()).add(layer);
+}
+
+function aroundGet(record: InstanceRecord, chain: readonly Interceptor[], value: unknown): unknown {
+  const { bean } = record;
+  return onBehalfOf(bean, () => {
+    for (const interceptor of chain) {
+      if (!interceptor.aroundGet) continue;
+      value = checkWrapper(runGuarded(interceptor, 'aroundGet', value, bean), value, bean, 'aroundGet');
+    }
+    if (record.hooks && value !== record.value) claim(record, value);
+    return value;
+  });
+}

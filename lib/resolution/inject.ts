@@ -1,0 +1,50 @@
+import { acrossCopies } from '../core/copies.js';
+import { readDep, type Dep, type Injected, type ParsedDep } from '../core/dependencies.js';
+import { InvalidArgumentError } from '../core/errors.js';
+import { isKey, nameOf, type Key } from '../core/keys.js';
+import { CONSTRUCTING } from '../instances/record.js';
+import { noteUse, running } from '../instances/running.js';
+import { labelOf, type Bean } from '../registry/bean.js';
+import { injectDep } from './handles.js';
+import { resolve } from './resolve.js';
+
+/** A copy of beanbus, as the `inject` of another sees it. */
+interface Injector {
+  isConstructing(): boolean;
+  inject(dep: Dep): unknown;
+}
+
+function isConstructing(): boolean {
+  return running.current !== undefined && running.current.state <= CONSTRUCTING;
+}
+
+const injector: Injector = { isConstructing, inject };
+const injectors = acrossCopies<{ deref(): Injector | undefined }[]>('injectors', []);
+// Weakly where the runtime can, so that a copy that a reload has replaced is collected.
+injectors.push(typeof WeakRef === 'function' ? new WeakRef(injector) : { deref: () => injector });
+
+/**
+ * Resolves a dep from the container that is constructing right now. It works in a constructor, a field initialiser,
+ * or a factory before its first `await`.
+ */
+export function inject<D extends Dep>(dep: D): Injected<D> {
+  if (!isConstructing()) return injectThroughOtherCopy(dep) as Injected<D>;
+  const { bean, context } = running.current!;
+  const target = bean.container.find(dep as Key, undefined);
+  if (target === undefined) return injectDep(bean.container, parseFor(bean, dep), context) as Injected<D>;
+  noteUse(target);
+  return resolve(target, context) as Injected<D>;
+}
+
+function parseFor(bean: Bean, dep: Dep): ParsedDep {
+  return readDep(dep, () => `The dep of inject in ${labelOf(bean)}`);
+}
+
+function injectThroughOtherCopy(dep: Dep): unknown {
+  const other = injectors.map((each) => each.deref()).find((each) => each !== injector && each?.isConstructing());
+  if (other) return other.inject(dep);
+  throw new InvalidArgumentError(
+    `inject(${isKey(dep) ? nameOf(dep) : '...'}) was called while no bean was being constructed.`,
+    "It works in the constructor or a field initialiser of a class that the container makes, and in a factory before its first await. Elsewhere use deps, or a factory's resolver.",
+  );
+}

@@ -1,0 +1,125 @@
+import { anArray, checkOptions, oneQualifier, qualifierOf, type Rules } from '../core/checks.js';
+import { depOn, type Instance, type ParsedDep, type WithArgs } from '../core/dependencies.js';
+import {
+  checkKey,
+  isKey,
+  type ArgsOf,
+  type Class,
+  type Key,
+  type QualifierOptions,
+  type Token,
+  type ValueOf,
+} from '../core/keys.js';
+import { promised } from '../core/promises.js';
+import { noteUse, running } from '../instances/running.js';
+import type { Bean } from '../registry/bean.js';
+import type { ContainerState } from '../registry/container-state.js';
+import type { Lookup } from '../registry/types.js';
+import { InstanceHandle } from './handles.js';
+import { resolve } from './resolve.js';
+import { supply, supplyWhenReady } from './supply.js';
+import { lookFrom, type Viewpoint } from './viewpoint.js';
+
+export type LookupOptions = QualifierOptions & { readonly args?: readonly unknown[] };
+
+const lookupRules: Rules = { qualifier: oneQualifier, args: anArray };
+
+function readLookup(call: string, key: Key, options?: LookupOptions): ParsedDep {
+  if (!isKey(key)) checkKey(key, `The key of ${call}`);
+  checkOptions(options, lookupRules, call);
+  return depOn(key, options?.qualifier);
+}
+
+/** The bean that a look-up names, if there is one and the options hold nothing but a qualifier. */
+function findNamed(container: ContainerState, key: Key, options: LookupOptions | undefined): Bean | undefined {
+  if (options === undefined) return container.index.get(key);
+  if (typeof options !== 'object' || options?.qualifier === undefined) return undefined;
+  for (const name in options) if (name !== 'qualifier') return undefined;
+  return container.find(key, options.qualifier);
+}
+
+function look(from: Viewpoint, how: typeof supply, dep: ParsedDep, options?: LookupOptions): unknown {
+  return lookFrom(from, (context) => how(from.container, dep, context, options?.args));
+}
+
+/** The instance of a bean that has been found. Whoever asks from where they already are has no context to enter. */
+function instanceOf(from: Viewpoint, bean: Bean): unknown {
+  const { home, holder, container } = from;
+  if (running.current !== holder || home?.ended) return lookUpFound(from, bean);
+  if (holder !== undefined) return (noteUse(bean), resolve(bean, holder.context));
+  if (bean.value !== undefined) return bean.value;
+  return home ? container.currentContext.run(home, resolve, bean, home) : resolve(bean, container.currentContext.get());
+}
+
+function lookUpFound(from: Viewpoint, bean: Bean): unknown {
+  return lookFrom(from, (context) => (noteUse(bean), resolve(bean, context)));
+}
+
+/** The look-up methods of a container, a context and a resolver, which differ only in where they look from. */
+export class Lookups implements Lookup {
+  readonly #from: Viewpoint;
+
+  /** @internal */
+  protected constructor(from: Viewpoint) {
+    this.#from = from;
+  }
+
+  /** @internal */
+  protected static viewpointOf(lookups: Lookups): Viewpoint {
+    return lookups.#from;
+  }
+
+  /** The bean. Throws `BeanNotReadyError` while it is pending. */
+  get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
+  get(key: Key, options?: LookupOptions): unknown {
+    const from = this.#from;
+    const bean = findNamed(from.container, key, options);
+    return bean ? instanceOf(from, bean) : look(from, supply, readLookup('get', key, options), options);
+  }
+
+  /** The bean, once it and its deps are ready. */
+  getAsync<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): Promise<ValueOf<K>>;
+  getAsync(key: Key, options?: LookupOptions): Promise<unknown> {
+    return promised(() => look(this.#from, supplyWhenReady, readLookup('getAsync', key, options), options));
+  }
+
+  /** The bean, or `undefined` if it is not registered. A failure beneath it still throws. */
+  getOptional<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K> | undefined;
+  getOptional(key: Key, options?: LookupOptions): unknown {
+    const from = this.#from;
+    const bean = findNamed(from.container, key, options);
+    return bean
+      ? instanceOf(from, bean)
+      : look(from, supply, { ...readLookup('getOptional', key, options), optional: true }, options);
+  }
+
+  /** The beans under every qualifier, in registration order. */
+  getAll<K extends Class | Token<unknown>>(key: K): ValueOf<K>[] {
+    return look(this.#from, supply, { ...readLookup('getAll', key), all: true }) as ValueOf<K>[];
+  }
+
+  /** The beans under every qualifier, once all are ready. */
+  getAllAsync<K extends Class | Token<unknown>>(key: K): Promise<ValueOf<K>[]> {
+    return promised(
+      () => look(this.#from, supplyWhenReady, { ...readLookup('getAllAsync', key), all: true }) as ValueOf<K>[],
+    );
+  }
+
+  /** The qualifiers under which the key is registered. */
+  getByType(key: Key): unknown[] {
+    checkKey(key, 'The key of getByType');
+    return this.#from.container.findAll(key).flatMap((bean) => (bean.destroyed ? [] : [bean.qualifier]));
+  }
+
+  /** A handle that looks the bean up when asked. */
+  getInstance<K extends Key>(key: K, options?: QualifierOptions): Instance<ValueOf<K>, ArgsOf<K>> {
+    checkKey(key, 'The key of getInstance');
+    return new InstanceHandle(this.#from, depOn(key, qualifierOf(options, 'getInstance'))) as never;
+  }
+
+  /** Whether the bean is registered. */
+  isRegistered(key: Key, options?: QualifierOptions): boolean {
+    checkKey(key, 'The key of isRegistered');
+    return this.#from.container.find(key, qualifierOf(options, 'isRegistered'))?.destroyed === false;
+  }
+}
