@@ -1,33 +1,86 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { until } from './helpers.js';
 import { freePort, launch } from './processes.js';
 
+const host = '127.0.0.1';
+
 /** A real Redis on a free loopback port. A durable one writes each command to its append-only file before it answers. */
-export async function startRedis({ durable = true } = {}) {
+export async function startRedis({ durable = true, settings = [], isSentinel = false } = {}) {
   const [port, dir] = [await freePort(), mkdtempSync(join(tmpdir(), 'beanbus-redis-'))];
-  const settings = {
-    port,
-    dir,
-    bind: '127.0.0.1',
-    save: '',
-    appendonly: durable ? 'yes' : 'no',
-    appendfsync: 'always',
-  };
+  const storing = [
+    'save ""',
+    `appendonly ${durable ? 'yes' : 'no'}`,
+    'appendfsync always',
+    'repl-diskless-sync-delay 0',
+  ];
+  const file = join(dir, 'redis.conf');
+  writeFileSync(
+    file,
+    [`port ${port}`, `dir "${dir}"`, `bind ${host}`, ...(isSentinel ? [] : storing), ...settings].join('\n'),
+  );
   let server;
   const redis = {
-    url: `redis://127.0.0.1:${port}`,
+    host,
+    port,
+    url: `redis://${host}:${port}`,
     async start() {
-      server = launch(
-        'redis-server',
-        Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(value)]),
-      );
-      await server.printed('Ready to accept connections');
+      server = launch('redis-server', isSentinel ? [file, '--sentinel'] : [file]);
+      await server.printed(isSentinel ? '+monitor' : 'Ready to accept connections');
     },
+    /** Runs one command on a connection of its own, and gives the reply as text. */
+    ask: (...args) =>
+      execFileSync('redis-cli', ['-h', host, '-p', port, ...args].map(String), { encoding: 'utf8' }).trim(),
     signal: (name) => server.child.kill(name),
     kill: () => (redis.signal('SIGKILL'), server.exited),
-    remove: () => redis.kill().then(() => rmSync(dir, { recursive: true })),
+    remove: () => redis.kill().then(() => rmSync(dir, { recursive: true, force: true })),
   };
   await redis.start();
   return redis;
+}
+
+/** Resolves when the replica has all that the master has now. */
+export async function replicated(master, replica) {
+  const offsetOf = (server) => Number(/master_repl_offset:(\d+)/.exec(server.ask('INFO', 'replication'))[1]);
+  await until(() => replica.ask('INFO', 'replication').includes('master_link_status:up'));
+  const offset = offsetOf(master);
+  await until(() => offsetOf(replica) >= offset);
+}
+
+/** A master and its replica, and a sentinel that knows them as "main". */
+export async function startSentinel() {
+  const master = await startRedis({ durable: false });
+  const replica = await startRedis({ durable: false, settings: [`replicaof ${host} ${master.port}`] });
+  await replicated(master, replica);
+  const settings = [
+    `monitor main ${host} ${master.port} 1`,
+    'down-after-milliseconds main 1000',
+    'failover-timeout main 3000',
+  ];
+  const sentinel = await startRedis({ isSentinel: true, settings: settings.map((line) => `sentinel ${line}`) });
+  await until(() => /master-link-status\nok/.test(sentinel.ask('SENTINEL', 'REPLICAS', 'main')));
+  return { master, replica, sentinel, remove: () => Promise.all([sentinel, master, replica].map((it) => it.remove())) };
+}
+
+/** Three masters with a third of the slots each, and a replica of the first. */
+export async function startCluster() {
+  const nodes = [];
+  for (let i = 0; i < 4; i++) {
+    const busPort = await freePort();
+    const settings = ['cluster-enabled yes', `cluster-port ${busPort}`, 'cluster-node-timeout 1500'];
+    const node = await startRedis({ durable: false, settings });
+    node.ask('CLUSTER', 'SET-CONFIG-EPOCH', i + 1);
+    if (i < 3) node.ask('CLUSTER', 'ADDSLOTSRANGE', i * 5462, Math.min(i * 5462 + 5461, 16383));
+    for (const other of nodes) other.ask('CLUSTER', 'MEET', host, node.port, busPort);
+    nodes.push(Object.assign(node, { id: node.ask('CLUSTER', 'MYID') }));
+  }
+  const [masters, replica] = [nodes.slice(0, 3), nodes[3]];
+  const everyNode = (holds) => until(() => nodes.every(holds));
+  await everyNode((node) => node.ask('CLUSTER', 'INFO').includes('cluster_state:ok'));
+  replica.ask('CLUSTER', 'REPLICATE', masters[0].id);
+  await everyNode((node) => node.ask('CLUSTER', 'NODES').includes(`slave ${masters[0].id}`));
+  await replicated(masters[0], replica);
+  return { masters, replica, remove: () => Promise.all(nodes.map((node) => node.remove())) };
 }

@@ -6,9 +6,9 @@ import { createClient } from 'redis';
 import { makeContainer, until } from '../../support/helpers.js';
 import { launchScript } from '../../support/processes.js';
 import { startRedis } from '../../support/redis-server.js';
+import { launchConsumer, range } from './support.js';
 
 describe('Redis, between processes', () => {
-  const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
   const group = { group: 'g' };
   let redis, client, remote, prefix, consumers;
 
@@ -31,15 +31,10 @@ describe('Redis, between processes', () => {
   afterEach(() => consumers.forEach(({ child }) => child.kill('SIGKILL')));
 
   async function consumer(settings) {
-    const started = launchScript('spec/integration/fixtures/consumer.ts', [
-      JSON.stringify({ url: redis.url, prefix, claimAfter: 600, ...settings }),
-    ]);
+    const started = launchConsumer({ url: redis.url, prefix, claimAfter: 600, ...settings });
     consumers.push(started);
     await started.printed('ready');
-    return {
-      ...started,
-      heard: () => started.lines.filter((line) => line.startsWith('heard')).map((line) => Number(line.slice(6))),
-    };
+    return started;
   }
   const publish = (numbers) => Promise.all(numbers.map((n) => remote.publish(Number, n)));
   const heardBy = (...all) => all.flatMap((each) => each.heard());
@@ -132,6 +127,57 @@ describe('Redis, between processes', () => {
     leaving.child.stdin.end();
     expect([await leaving.exited, leaving.heard(), leaving.lines.at(-1)]).to.eql([0, range(0, 10), 'client says PONG']);
     expect((await client.xInfoGroups(`${prefix}:n`))[0]).to.include({ pending: 0, consumers: 0 });
+  });
+
+  for (const concurrency of [1, 4]) {
+    it(`repeats nothing of a batch of synchronous handlers that outlasts claimAfter, ${concurrency} at once`, async () => {
+      const settings = { route: { ...group, concurrency }, claimAfter: 1000 };
+      await publish(range(0, 30));
+      const busy = await consumer({ ...settings, blocks: 100 });
+      await busy.printed('began 0');
+      const idle = await consumer(settings);
+      await until(async () => busy.heard().length === 30 && (await pending()) === 0);
+      expect(heardBy(busy, idle)).to.eql(range(0, 30));
+    });
+  }
+
+  describe('beside a process on the released package', () => {
+    it('shares a group', async () => {
+      const settings = { route: group, readAhead: 2, delay: 2 };
+      const [old, current] = [await consumer({ ...settings, isReleased: true }), await consumer(settings)];
+      expect([old, current].map(({ lines }) => lines[0].includes('redrive'))).to.eql([false, true]);
+      await publish(range(0, 100));
+      await until(async () => heardBy(old, current).length >= 100 && (await pending()) === 0);
+      expect(heardBy(old, current)).to.have.members(range(0, 100));
+      expect(Math.min(old.heard().length, current.heard().length)).to.be.above(10);
+    });
+
+    for (const isReleased of [true, false]) {
+      it(`takes over only after a death, ${isReleased ? 'from' : 'as'} the released one`, async () => {
+        await publish(range(0, 10));
+        const doomed = await consumer({ route: group, hangOn: 3, isReleased });
+        await doomed.printed('began 3');
+        const heir = await consumer({ route: group, isReleased: !isReleased });
+        await sleep(1000);
+        expect(heir.heard()).to.eql([]);
+        doomed.child.kill('SIGKILL');
+        await until(() => heir.heard().length >= 7);
+        expect(heardBy(doomed, heir)).to.eql(range(0, 10));
+      });
+    }
+
+    it('redrives its dead letter, which a released process of another group hears again', async () => {
+      const failing = await consumer({ route: group, failOn: 1, maxAttempts: 1, isReleased: true });
+      const other = await consumer({ route: { group: 'other' }, isReleased: true });
+      await publish([1]);
+      await until(() => client.exists(`${prefix}:n:dead`));
+      failing.child.stdin.end();
+      await failing.exited;
+      const mended = await consumer({ route: group, isReleased: true });
+      expect(await remote.redrive('n')).to.equal(1);
+      await until(() => heardBy(mended, other).length === 3);
+      expect([mended.heard(), other.heard()]).to.eql([[1], [1, 1]]);
+    });
   });
 
   it('runs the two-process example', async () => {
