@@ -51,12 +51,14 @@ export class GroupReader extends Reader {
   protected fetch(count: number, blocks: number): Promise<Entry[]> {
     const reading = ['XREADGROUP', 'GROUP', this.route.group!, this.#consumer.name, 'COUNT', count];
     const command = [...reading, ...(blocks > 0 ? ['BLOCK', blocks] : []), 'STREAMS', this.stream, '>'];
-    return this.#take(this.download(command, blocks, entriesOf), [`(${this.#newest}`, '+', 0]);
+    return this.#take(() => this.download(command, blocks, entriesOf), [`(${this.#newest}`, '+', 0]);
   }
 
-  async #take(reading: Promise<Entry[]>, unseen: Unseen): Promise<Entry[]> {
+  async #take(download: () => Promise<Entry[]>, unseen: Unseen): Promise<Entry[]> {
+    // Behind a read that blocks or is slow, an acknowledgement would time out.
+    this.#acknowledge().catch(ignore);
     try {
-      const entries = await reading;
+      const entries = await download();
       const last = entries.at(-1)?.id;
       if (last && isAfter(last, this.#newest)) this.#newest = last;
       return entries;
@@ -90,12 +92,12 @@ export class GroupReader extends Reader {
 
   #claim([id, , , deliveries]: Pending): Promise<Entry[]> {
     const command = ['XCLAIM', this.stream, this.route.group!, this.#consumer.name, this.tuning.claimAfter, id];
-    const claiming = this.download(command, 0, ([entry]: (RawEntry | null)[]) => {
+    const take = ([entry]: (RawEntry | null)[]): Entry[] => {
       // Redis 6.2 gives null for a message that has been trimmed, and would keep it pending for ever.
       if (entry === null) this.finish(id);
       return entry ? [entryOf(entry)] : [];
-    });
-    return this.#take(claiming, [id, id, deliveries]);
+    };
+    return this.#take(() => this.download(command, 0, take), [id, id, deliveries]);
   }
 
   /** Deletes the names that dead processes have left in the group. Reading goes on if Redis refuses. */
