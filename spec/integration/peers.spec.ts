@@ -31,7 +31,9 @@ const TYPED = {
   'remote.ts': `
     import { ddi } from 'beanbus';
     import { connectRedis } from 'beanbus/redis';
-    import { createClient } from 'redis';
+    import { createClient, createCluster, createSentinel } from 'redis';
+    await connectRedis(ddi, { client: createCluster({ rootNodes: [] }), prefix: 'p', routes: [] });
+    await connectRedis(ddi, { client: createSentinel({ name: 'm', sentinelRootNodes: [] }), prefix: 'p', routes: [] });
     await connectRedis(ddi, { client: await createClient().connect(), prefix: 'p', routes: [] });
     await connectRedis(ddi, { client: createClient({ RESP: 3 }), prefix: 'p', routes: [] });`,
 };
@@ -68,12 +70,13 @@ describe('other versions of the optional peers', () => {
   const hooks = ['beans', 'bus', 'double-render', 'hydration', 'modules', 'routes', 'streaming', 'users'].map(
     (name) => `spec/react/${name}.spec.tsx`,
   );
+  const redis = (...names) => names.map((name) => `spec/integration/redis/${name}.spec.ts`);
   const suites = [
     ['React 18.2 and Router 6', 'oldest', hooks],
     ['React 19.1 and Router 7.0', 'middle', hooks],
     ['Router 8, on Node 22', 'newest', ['spec/react/modules.spec.tsx', 'spec/react/routes.spec.tsx']],
-    ['redis 5.0', 'oldest', ['spec/integration/redis/connect.spec.ts']],
-    ['the last redis 5', 'middle', ['spec/integration/redis/connect.spec.ts']],
+    ['redis 5.0', 'oldest', redis('connect', 'clients')],
+    ['the last redis 5', 'middle', redis('connect', 'clients', 'failover')],
     ['piscina 4.1', 'oldest', ['spec/integration/workers.spec.ts']],
     ['the last piscina 4', 'middle', ['spec/integration/workers.spec.ts']],
   ];
@@ -103,6 +106,7 @@ describe('other versions of the optional peers', () => {
       ['unserved', connecting(`require('redis').createClient()`), /from redis 4\..*npm install redis@5/s],
       ['unserved', connecting(`Object.create(require('redis3').RedisClient.prototype)`), /from redis 3/],
       ['unserved', connecting(`new (require('ioredis'))({ lazyConnect: true })`), /from ioredis/],
+      ['oldest', connecting(`require('redis').createCluster({ rootNodes: [] })`), /Cluster client from an early/],
       ['unserved', pooling, /needs piscina 4\.1 or later, but found 4\.0\.0.*npm install piscina/s],
       ['early', pooling, /piscina package, which is not installed.*npm install piscina/s],
       ['early', `import('beanbus/react-router')`, /Cannot find package 'react-router'/],

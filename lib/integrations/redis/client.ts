@@ -3,7 +3,7 @@ import { Buffer, isUtf8 } from 'node:buffer';
 import { check, having, type Rule } from '../../core/checks.js';
 import { StrictError, type Host } from '../../core/warnings.js';
 import { InvalidArgumentError } from '../../index.js';
-import { cluster, type ClusterClient } from './cluster.js';
+import { canFailOver, cluster, type ClusterClient } from './cluster.js';
 import { selectedDatabase } from './database.js';
 import { sentinel, type SentinelClient } from './sentinel.js';
 import { standalone, type NodeClient, type Topology } from './topology.js';
@@ -35,12 +35,23 @@ export function checkClient(client: unknown): void {
   }
   if (typeof lender === 'string' && !has(client, 'duplicate'))
     throw new InvalidArgumentError(`connectRedis cannot use ${lender}.`, `Pass ${aClient[0]}.`);
+  if (isCluster(client) && !canFailOver(client)) {
+    throw new InvalidArgumentError(
+      'connectRedis cannot use a Cluster client from an early release of redis 5, which does not follow a failover.',
+      'Run "npm install redis@5" for the latest, or use redis 6.',
+    );
+  }
   check(client, aClient, 'The client of connectRedis');
 }
 
 /** `stream` is one that will be read, if any will. */
-export async function topologyOf(client: unknown, stream: string | undefined, timeout: number): Promise<Topology> {
-  if (isCluster(client)) return cluster(client);
+export async function topologyOf(
+  client: unknown,
+  host: Host,
+  stream: string | undefined,
+  timeout: number,
+): Promise<Topology> {
+  if (isCluster(client)) return cluster(client, host);
   if (isSentinel(client)) return sentinel(client);
   const node = client as NodeClient;
   return standalone(node, stream && (await selectedDatabase(node, stream, timeout)));

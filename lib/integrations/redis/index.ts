@@ -34,7 +34,7 @@ export async function connectRedis<const Keys extends readonly Key[]>(
   const prefix = keyPrefixOf(options, host) + options.prefix;
   const streamOf = ({ name }: Route): string => `${prefix}:${name}`;
   const received = routes.filter(({ receive }) => receive !== false);
-  const topology = await host.detached(() => topologyOf(client, received.map(streamOf)[0], timeout));
+  const topology = await host.detached(() => topologyOf(client, host, received.map(streamOf)[0], timeout));
   const sender = new Sender(host, client, topology, timeout);
   const readers = received.map((route) => {
     const Reader = route.group ? GroupReader : BroadcastReader;

@@ -4,7 +4,6 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { BeanbusError, InvalidArgumentError } from 'beanbus';
 import { expect } from 'chai';
-import { createClientPool } from 'redis';
 import { isCollected, makeContainer, never, rejection, reported, until } from '../../support/helpers.js';
 import { broadcast, grouped, quietly, range, useRedis } from './support.js';
 
@@ -62,7 +61,7 @@ describe("Redis, and the user's client", () => {
     });
 
     it('refuses a pool by name', async () => {
-      const client = createClientPool({ url: redis.server.url });
+      const client = redis.client.createPool();
       await quietly(client);
       redis.later(() => client.destroy());
       const { message } = await rejection(redis.app(grouped, { client }), InvalidArgumentError);
@@ -142,7 +141,7 @@ describe("Redis, and the user's client", () => {
   describe('and callbacks that give a thenable', () => {
     it('waits for decode, and keeps the order', async () => {
       // oxlint-disable-next-line unicorn/no-thenable
-      const decode = (text) => ({ then: (resolve) => setTimeout(resolve, text === '"a"' ? 30 : 0, JSON.parse(text)) });
+      const decode = (text) => ({ then: (resolve) => sleep(text === '"a"' ? 30 : 0, JSON.parse(text)).then(resolve) });
       const { heard } = await redis.app({ ...broadcast, decode });
       await redis.add('a', 'b');
       await until(() => heard.length === 2);

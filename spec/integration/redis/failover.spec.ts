@@ -8,6 +8,7 @@ import { replicated, startCluster, startSentinel } from '../../support/redis-ser
 import { quietly, range } from './support.js';
 
 describe('Redis with more than one server', () => {
+  const ofRedis6 = '_keyPrefix' in createCluster({ rootNodes: [] }) ? it : it.skip;
   const endings = [];
   afterEach(async () => {
     for (const end of endings.splice(0).reverse()) await end();
@@ -116,7 +117,7 @@ describe('Redis with more than one server', () => {
       expect(message).to.include('a lease');
     });
 
-    it('follows keyPrefix', async () => {
+    ofRedis6('follows keyPrefix', async () => {
       await redrives(await client({ keyPrefix: 'prod:' }), { useKeyPrefix: true });
       expect(servers.master.ask('XLEN', 'prod:p:n')).to.equal('2');
     });
@@ -168,7 +169,7 @@ describe('Redis with more than one server', () => {
       await until(() => named().every((count) => count === 1));
     });
 
-    it('follows keyPrefix and nodeAddressMap', async () => {
+    ofRedis6('follows keyPrefix and nodeAddressMap', async () => {
       const nodeAddressMap = Object.fromEntries(
         servers.masters.map(({ host, port }) => [`${host}:${port}`, { host, port }]),
       );
