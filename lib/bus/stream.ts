@@ -13,9 +13,9 @@ interface Audience {
 /** The observers and the latest value of one key and qualifier. */
 export class Stream {
   /** The last value fired, which may still be queued. */
-  latest: unknown;
+  latest: unknown = undefined;
   /** The last value that was, or is being, delivered. */
-  delivered: unknown;
+  delivered: unknown = undefined;
   deliveries = 0;
   /** Values in the queue. */
   waiting = 0;

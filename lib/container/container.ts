@@ -32,7 +32,7 @@ import type { RegistrationOptions } from '../registry/registration.js';
 import { childRules, containerRules } from '../registry/settings.js';
 import type { BeanInfo } from '../registry/types.js';
 import { warn } from '../registry/warn.js';
-import { Lookups, type LookupOptions } from '../resolution/lookups.js';
+import { Lookups, VIEWPOINT, type LookupOptions } from '../resolution/lookups.js';
 import {
   allReady,
   allReadyRules,
@@ -42,7 +42,8 @@ import {
   whenReady,
   whenReadyRules,
 } from '../resolution/readiness.js';
-import { viewpoint } from '../resolution/viewpoint.js';
+import { resolve } from '../resolution/resolve.js';
+import { viewpoint, type Viewpoint } from '../resolution/viewpoint.js';
 import { registerAnnotated, registerByCall } from './annotated.js';
 import { addDecorator, addInterceptor, interceptAll, refreshObject, requireBean } from './changes.js';
 import { close, openChild, reset } from './closing.js';
@@ -93,6 +94,7 @@ export function stateOf(container: Container): ContainerState {
 /** Holds beans, and the bus that they talk over. */
 export class Container extends Lookups {
   readonly #state: ContainerState;
+  readonly #from: Viewpoint;
   readonly #registrar: Registrar;
   /** Carries things that happened. */
   readonly events: Events;
@@ -103,12 +105,18 @@ export class Container extends Lookups {
     // A child, and the container that a module is given, are made around a registrar that exists already.
     const registrar = options instanceof Registrar ? options : rootRegistrar(options);
     const { container: state, port } = registrar;
-    super(viewpoint(state));
+    super();
+    this.#from = viewpoint(state);
     this.#state = state;
     this.#registrar = registrar;
     this.events = new EventsView(state.root.events, port);
     this.streams = new StreamsView(state.root.streams, port);
     states.set(this, state);
+  }
+
+  /** @internal */
+  protected [VIEWPOINT](): Viewpoint {
+    return this.#from;
   }
 
   /** The container of that name, made if need be. It is forgotten when it closes. */
@@ -182,10 +190,11 @@ export class Container extends Lookups {
   /** The bean. Throws `BeanNotReadyError` while it is pending. */
   override get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
   override get(key: Key, options?: LookupOptions): unknown {
-    // The commonest look-up of all has the shortest way.
-    const value =
-      options === undefined && running.current === undefined ? this.#state.index.get(key)?.value : undefined;
-    return value !== undefined ? value : super.get(key, options as never);
+    const state = this.#state;
+    // A look-up from inside a factory takes the long way, on which it is recorded and checked.
+    const bean = options === undefined && running.current === undefined ? state.index.get(key) : undefined;
+    if (bean === undefined) return super.get(key, options as never);
+    return bean.value !== undefined ? bean.value : resolve(bean, state.currentContext.get());
   }
 
   /** Wraps the bean's live instances, and all later ones. Whoever holds an old one keeps it. */

@@ -4,13 +4,16 @@ import { aContextScope } from '../contexts/scopes.js';
 import { Alarm } from '../core/alarm.js';
 import { aDuration, aFunction, anything, check, checkOptions, type Rules } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
+import type { WithArgs } from '../core/dependencies.js';
 import { containerClosed, InvalidArgumentError } from '../core/errors.js';
-import type { Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
 import { provide } from '../factories/kept.js';
+import { running } from '../instances/running.js';
 import { destroyContext, disposeContext, invalidateContext } from '../lifecycle/end-context.js';
 import { labelOf } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
-import { Lookups } from '../resolution/lookups.js';
+import { Lookups, VIEWPOINT, type LookupOptions } from '../resolution/lookups.js';
+import { resolve } from '../resolution/resolve.js';
 import { viewpoint, type Viewpoint } from '../resolution/viewpoint.js';
 import { requireBean } from './changes.js';
 
@@ -18,16 +21,18 @@ const contextRules: Rules = { id: anything, idleTimeout: aDuration, onEnd: aFunc
 
 /** One user's session, one request or one job: the place where the beans of that scope live. */
 export class Context extends Lookups {
-  private constructor(from: Viewpoint) {
-    super(from);
+  readonly #container: ContainerState;
+  readonly #context: ContextState;
+
+  private constructor(container: ContainerState, context: ContextState) {
+    super();
+    this.#container = container;
+    this.#context = context;
   }
 
-  get #container(): ContainerState {
-    return Lookups.viewpointOf(this).container;
-  }
-
-  get #context(): ContextState {
-    return Lookups.viewpointOf(this).home!;
+  /** @internal */
+  protected [VIEWPOINT](): Viewpoint {
+    return viewpoint(this.#container, this.#context);
   }
 
   /** The name of its scope. */
@@ -38,6 +43,16 @@ export class Context extends Lookups {
   /** What `findContext` knows it by. */
   get id(): unknown {
     return this.#context.id;
+  }
+
+  /** The bean. Throws `BeanNotReadyError` while it is pending. */
+  override get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
+  override get(key: Key, options?: LookupOptions): unknown {
+    const { index, currentContext } = this.#container;
+    const context = this.#context;
+    const bean = options === undefined && running.current === undefined && !context.ended ? index.get(key) : undefined;
+    if (bean === undefined) return super.get(key, options as never);
+    return bean.value !== undefined ? bean.value : currentContext.run(context, resolve, bean, context);
   }
 
   /** Opens a context within this one. */
@@ -101,7 +116,7 @@ export class Context extends Lookups {
 }
 
 /** The constructor is private to keep its parameters out of the public types. */
-const NewContext = Context as unknown as new (from: Viewpoint) => Context;
+const NewContext = Context as unknown as new (container: ContainerState, context: ContextState) => Context;
 
 export function openContext(
   container: ContainerState,
@@ -132,6 +147,6 @@ function watchContext(context: ContextState, { idleTimeout, onEnd }: ContextOpti
 /** The context as `container` sees it: a child looks up other beans in it than its parent does. */
 export function handleOf(container: ContainerState, context: ContextState): Context {
   // A child's handle is not kept, as the context may outlive the child.
-  if (container.parent) return new NewContext(viewpoint(container, context));
-  return (context.handle ??= new NewContext(viewpoint(container, context))) as Context;
+  if (container.parent) return new NewContext(container, context);
+  return (context.handle ??= new NewContext(container, context)) as Context;
 }

@@ -22,13 +22,13 @@ export class ContextState {
   /** How many endings forbid new instances. */
   paused = 0;
   generation: number;
-  nested: Set<ContextState> | undefined;
-  watch: Watch | undefined;
+  nested: Set<ContextState> | undefined = undefined;
+  watch: Watch | undefined = undefined;
   /** The `Context` that users were given for it. */
-  handle: object | undefined;
+  handle: object | undefined = undefined;
   /** Its instances, which `instances/lists.ts` keeps: a list and, once that is long, an index. */
-  newest: InstanceRecord | undefined;
-  index: Map<Bean, InstanceRecord> | undefined;
+  newest: InstanceRecord | undefined = undefined;
+  index: Map<Bean, InstanceRecord> | undefined = undefined;
 
   constructor(
     readonly contexts: OpenContexts,

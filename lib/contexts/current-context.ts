@@ -21,7 +21,7 @@ class Redirect {
 export class CurrentContext {
   readonly carries: boolean;
   /** The session of an app with one user. */
-  defaultSession: ContextState | undefined;
+  defaultSession: ContextState | undefined = undefined;
   readonly #storage: ContextStorage | undefined;
   /** The asynchronous context in which the root container was made, which is no user's. */
   readonly origin = captureAsyncContext();
@@ -42,6 +42,11 @@ export class CurrentContext {
     if (stored instanceof Redirect) stored = stored.context;
     // The storage may serve other containers too.
     return stored instanceof ContextState && stored.contexts.currentContext === this ? stored : undefined;
+  }
+
+  /** Whether `run` with that context would change nothing. */
+  is(context: ContextState | undefined): boolean {
+    return (this.#storage === undefined ? this.#pinned : this.#storage.getStore()) === context;
   }
 
   /** Runs `work`, and whatever it starts, in `context`. Passing it arguments saves a closure. */

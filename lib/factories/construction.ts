@@ -120,12 +120,16 @@ function resumeSteps(
   suspend(record, pending, () => runSteps(record, steps, next));
 }
 
-function complete(record: InstanceRecord): void {
-  if (record.wrapping !== undefined) applyDecorators(record, record.wrapping.late);
-  if (record.bean.lifetime === 'dependent') handOver(record);
+export function markReady(record: InstanceRecord): void {
   record.state = READY;
   record.order = ++becameReady;
   record.parent = undefined;
+}
+
+function complete(record: InstanceRecord): void {
+  if (record.wrapping !== undefined) applyDecorators(record, record.wrapping.late);
+  if (record.bean.lifetime === 'dependent') handOver(record);
+  markReady(record);
   if (record.waiting?.cancellation) record.waiting.cancellation.finish();
   else if (record.waiting) notifyReady(record);
 }

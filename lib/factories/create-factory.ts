@@ -1,5 +1,5 @@
 import type { Bean } from '../registry/bean.js';
-import { BareFactory, DependentFactory } from './dependent.js';
+import { BareFactory, DependentFactory, ResolverFactory } from './dependent.js';
 import type { BaseFactory } from './factory.js';
 import { ScopedFactory, SharedFactory } from './kept.js';
 import { stepsFor } from './steps.js';
@@ -10,7 +10,7 @@ export function createFactory(bean: Bean): BaseFactory {
   const steps = stepsFor(bean);
   if (lifetime === 'shared') return new SharedFactory(bean, steps, false);
   if (lifetime === 'scoped') return new ScopedFactory(bean, steps, false);
-  const isBare =
-    form !== 'resolver' && steps.length + bean.instances.paused === 0 && !options.dependsOn && !options.dispose;
-  return new (isBare ? BareFactory : DependentFactory)(bean, steps, isBare);
+  if (steps.length + bean.instances.paused > 0 || options.dependsOn || options.dispose)
+    return new DependentFactory(bean, steps, false);
+  return form === 'resolver' ? new ResolverFactory(bean, steps, false) : new BareFactory(bean, steps, true);
 }

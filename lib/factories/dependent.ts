@@ -3,12 +3,15 @@ import type { ContextState } from '../contexts/context-state.js';
 import { NONE } from '../core/collections.js';
 import { circular } from '../instances/failures.js';
 import { hasLifecycle } from '../instances/hooks.js';
-import { READY, type InstanceRecord } from '../instances/record.js';
+import { leaveToOwner } from '../instances/ownership.js';
+import { createRecord, READY, type InstanceRecord } from '../instances/record.js';
 import { currentRecord, pathFor, recordOf, running, UNRECORDED, type Frame } from '../instances/running.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
 import type { Args, Bean } from '../registry/bean.js';
+import type { Resolver } from '../registry/types.js';
 import { take } from '../resolution/resolve.js';
-import { failConstruction, perform, receive } from './construction.js';
+import { InstanceResolver } from '../resolution/resolver.js';
+import { failConstruction, markReady, perform, receive } from './construction.js';
 import { admit, BaseFactory, depthBelow, startNow, startWaiting } from './factory.js';
 import { createWithoutArgs } from './forms.js';
 
@@ -23,6 +26,13 @@ function isSameArgs(a: readonly unknown[], b: readonly unknown[]): boolean {
   return a.length === b.length && a.every((arg, i) => Object.is(arg, b[i]));
 }
 
+/** Takes an instance that has turned out to need them through the rest of a construction and a look-up. */
+function finish(record: InstanceRecord, made: unknown): unknown {
+  perform(record, receive, made);
+  checkNotCancelled(record);
+  return take(record);
+}
+
 export class DependentFactory extends BaseFactory {
   obtain(context: ContextState | undefined, args: Args, wait: boolean): InstanceRecord {
     const { bean } = this;
@@ -30,6 +40,34 @@ export class DependentFactory extends BaseFactory {
     const record = admit(bean, context, args);
     bean.instances.making++;
     return wait ? startWaiting(record) : startNow(record, this);
+  }
+}
+
+/** For a resolver's function to which its registration adds nothing. The resolver needs a record, but no step does. */
+export class ResolverFactory extends DependentFactory {
+  override get(context: ContextState | undefined): unknown {
+    const { bean } = this;
+    if (bean.instances.making > 0) return super.get(context);
+    const outer = running.current;
+    const record = createRecord(bean, context, undefined, outer && recordOf(outer), depthBelow(outer, bean));
+    bean.instances.making = 1;
+    running.current = record;
+    const source = this.source as (resolver: Resolver) => unknown;
+    let made, isDone;
+    try {
+      made = source(new InstanceResolver(record));
+      isDone = record.waiting === undefined && bean.factory === this && this.isInert(made);
+    } catch (error) {
+      running.current = outer;
+      throw failConstruction(record, error);
+    }
+    running.current = outer;
+    if (!isDone) return finish(record, made);
+    leaveToOwner(record);
+    bean.instances.making--;
+    record.value = made;
+    markReady(record);
+    return made;
   }
 }
 
@@ -69,10 +107,7 @@ export class BareFactory extends DependentFactory {
     } catch (error) {
       throw failConstruction(this.#leave(), error);
     }
-    const record = this.#leave();
-    perform(record, receive, made);
-    checkNotCancelled(record);
-    return take(record);
+    return finish(this.#leave(), made);
   }
 
   #checkInert(made: unknown): boolean {

@@ -1,4 +1,4 @@
-// The two ways to begin a construction: with deps that must be ready now, or by waiting for them.
+// Waiting for a bean's deps and its `dependsOn`.
 import { NONE } from '../core/collections.js';
 import { CONSTRUCTING, isCurrent, isSettled, type InstanceRecord } from '../instances/record.js';
 import { addTargets, notReady, waitFor, type Targets } from '../instances/waiting.js';
@@ -8,15 +8,10 @@ import { depsOf, prerequisitesOf } from '../registry/usage.js';
 import { injectDep } from '../resolution/handles.js';
 import { deliver, gather } from '../resolution/supply.js';
 import { receive, suspend } from './construction.js';
-import type { BaseFactory } from './factory.js';
-import { create, createFrom } from './forms.js';
+import { createFrom } from './forms.js';
 
-export function constructNow(record: InstanceRecord, factory: BaseFactory): void {
-  if (record.bean.options.dependsOn) checkPrerequisites(record);
-  receive(record, create(record, factory));
-}
-
-function checkPrerequisites({ bean, context }: InstanceRecord): void {
+/** Throws unless the beans of `dependsOn` are ready now. */
+export function checkPrerequisites({ bean, context }: InstanceRecord): void {
   for (const dep of prerequisitesOf(bean)) {
     const unsignalled = gather(bean.container, dep, context, undefined, false).find((each) => !isSettled(each));
     if (unsignalled) throw notReady(unsignalled);

@@ -3,18 +3,19 @@ import { isNoProxy } from '../core/runtime.js';
 import { MAX_DEPTH, refused, tooDeep } from '../instances/failures.js';
 import { hasLifecycle, isPromise, readsAsInert } from '../instances/hooks.js';
 import { createRecord, type InstanceRecord } from '../instances/record.js';
-import { currentRecord, pathFor, type Running } from '../instances/running.js';
+import { currentRecord, pathFor, running, type Running } from '../instances/running.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
 import type { Args, Bean, BeanFactory } from '../registry/bean.js';
 import type { Links } from '../registry/usage.js';
 import { take } from '../resolution/resolve.js';
-import { perform } from './construction.js';
-import { constructNow, constructWhenReady } from './deps.js';
+import { failConstruction, perform, receive } from './construction.js';
+import { checkPrerequisites, constructWhenReady } from './deps.js';
+import { create } from './forms.js';
 import type { ConstructionStep } from './steps.js';
 
 /** What the factories of all scopes share: a registration, turned once into the steps that it needs. */
 export abstract class BaseFactory implements BeanFactory {
-  links: Links | undefined;
+  links: Links | undefined = undefined;
   readonly source: unknown;
   readonly isClass: boolean;
   /** Whether reading properties of what it makes is known to run no Proxy's traps. Unset until it has made one. */
@@ -58,8 +59,18 @@ export function admit(bean: Bean, context: ContextState | undefined, args: Args)
   return createRecord(bean, context, args, parent, depthBelow(parent, bean));
 }
 
+/** Makes the instance with deps that must be ready now. */
 export function startNow(record: InstanceRecord, factory: BaseFactory): InstanceRecord {
-  perform(record, constructNow, factory);
+  const outer = running.current;
+  running.current = record;
+  try {
+    if (factory.bean.options.dependsOn) checkPrerequisites(record);
+    receive(record, create(record, factory));
+  } catch (error) {
+    throw failConstruction(record, error);
+  } finally {
+    running.current = outer;
+  }
   // Its own constructor may have ended it.
   checkNotCancelled(record);
   return record;

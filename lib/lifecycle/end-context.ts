@@ -4,22 +4,19 @@ import { DONE } from '../core/promises.js';
 import { recordsIn } from '../instances/lists.js';
 import { Teardown } from './teardown.js';
 
-function run(teardown: Teardown): Promise<void> {
-  return teardown.run();
-}
-
 export function disposeContext(context: ContextState): Promise<void> {
   context.paused++;
-  return new Teardown(false)
-    .schedule(() => void context.paused--)
-    .end(recordsIn(context))
-    .run();
+  return new Teardown(false).end(recordsIn(context)).run(() => context.paused--);
 }
 
 export function destroyContext(context: ContextState): Promise<void> {
   if (context.ended) return DONE;
   // Entering the context once spares each of its hooks from doing so.
-  return context.contexts.currentContext.run(context, run, scheduleEnd(context, new Teardown(true)));
+  return context.contexts.currentContext.run(context, runToEnd, scheduleEnd(context, new Teardown(true)), context);
+}
+
+function runToEnd(teardown: Teardown, context: ContextState): Promise<void> {
+  return teardown.run(() => markClosed(context));
 }
 
 /** Never waits for a nested context, whose own work may be what is calling. */
@@ -34,8 +31,13 @@ function scheduleEnd(context: ContextState, teardown: Teardown): Teardown {
   context.phase = CLOSING;
   context.paused++;
   context.contexts.unlist(context);
-  teardown.schedule(() => markClosed(context)).end(recordsIn(context));
-  if (context.nested !== undefined) for (const nested of context.nested) scheduleEnd(nested, teardown);
+  teardown.end(recordsIn(context));
+  if (context.nested !== undefined)
+    for (const nested of context.nested)
+      scheduleEnd(
+        nested,
+        teardown.schedule(() => markClosed(nested)),
+      );
   return teardown;
 }
 

@@ -23,7 +23,7 @@ export type Step = () => Promise<unknown> | undefined | void;
  * gives a promise, and gathers the failures so that none stops the rest.
  */
 export class Teardown {
-  readonly #stack: (InstanceRecord | Step)[] = [];
+  #stack: (InstanceRecord | Step)[] = [];
   /** Whether all of its records are destroyed. Otherwise those of a doomed bean are, and the others are disposed. */
   readonly #destroying: boolean;
   #errors: unknown[] | undefined;
@@ -40,11 +40,11 @@ export class Teardown {
     return this;
   }
 
-  /** Has the records end, consumers first, ahead of all that was scheduled before. */
+  /** Has the records end, consumers first, ahead of all that was scheduled before. It may keep the array. */
   end(records: InstanceRecord[]): this {
     // Cancelling can run the user's abort listeners, so the order is settled first.
     sortByUse(records);
-    for (let i = 0; i < records.length; i++) this.#stack.push(records[i]!);
+    this.#stack = this.#stack.length === 0 ? records : pushAll(this.#stack, records);
     for (let i = 0; i < records.length; i++) if (records[i]!.state < READY) this.#cancel(records[i]!);
     return this;
   }
@@ -53,14 +53,17 @@ export class Teardown {
     (this.#errors ??= []).push(error);
   }
 
-  run(): Promise<void> {
+  /** `last` runs after all that is scheduled. */
+  run(last?: () => void): Promise<void> {
     const waiting = this.#advance();
-    if (waiting !== undefined) return this.#finishLater(waiting);
+    if (waiting !== undefined) return this.#finishLater(waiting, last);
+    last?.();
     return this.#errors === undefined ? DONE : Promise.reject(this.#failure());
   }
 
-  async #finishLater(waiting: Promise<unknown> | undefined): Promise<void> {
+  async #finishLater(waiting: Promise<unknown> | undefined, last?: () => void): Promise<void> {
     for (; waiting; waiting = this.#advance()) await waiting.catch((error) => this.fail(error));
+    last?.();
     if (this.#errors) throw this.#failure();
   }
 
@@ -139,25 +142,33 @@ export class Teardown {
     first: number,
   ): ReturnType<Step> {
     const { bean, context } = record;
-    const { currentContext } = bean.container;
+    if (!bean.container.currentContext.is(context)) return this.#runHooksInContext(record, destroying, chain, first);
     const last = chain.length + 1;
     for (let position = first; position <= last; position++) {
       try {
         const result =
-          position < chain.length
-            ? currentContext.run(
-                context,
-                destroying || bean.destroyed ? aroundDestroy : aroundDispose,
-                record,
-                chain[position],
-              )
-            : currentContext.run(context, position < last ? preDestroy : release, record);
+          position === last
+            ? release(record)
+            : position === chain.length
+              ? preDestroy(record)
+              : around(record, chain[position]!, destroying);
         if (isThenable(result)) return this.#awaitHook(result, record, destroying, chain, position);
       } catch (error) {
         this.fail(error);
       }
     }
     return this.#finish(record, destroying);
+  }
+
+  #runHooksInContext(
+    record: InstanceRecord,
+    destroying: boolean,
+    chain: readonly Interceptor[],
+    first: number,
+  ): ReturnType<Step> {
+    return record.bean.container.currentContext.run(record.context, () =>
+      this.#runHooks(record, destroying, chain, first),
+    );
   }
 
   #awaitHook(
@@ -168,8 +179,8 @@ export class Teardown {
     position: number,
   ): Promise<void> {
     const { bean } = record;
-    const around = destroying || bean.destroyed ? 'aroundDestroy' : 'aroundDispose';
-    const name = ['onPreDestroy', 'The release'][position - chain.length] ?? around;
+    const hook = destroying || bean.destroyed ? 'aroundDestroy' : 'aroundDispose';
+    const name = ['onPreDestroy', 'The release'][position - chain.length] ?? hook;
     if (bean.lifetime === 'dependent') enlist(record);
     this.schedule(() => this.#runHooks(record, destroying, chain, position + 1));
     return bounded(result, bean.container, () => `${name} of ${labelOf(bean)}`);
@@ -185,12 +196,13 @@ export class Teardown {
   }
 }
 
-function aroundDestroy({ value, bean }: InstanceRecord, interceptor: Interceptor): unknown {
-  return interceptor.aroundDestroy?.(value, infoOf(bean));
+function pushAll<T>(stack: T[], items: readonly T[]): T[] {
+  for (const item of items) stack.push(item);
+  return stack;
 }
 
-function aroundDispose({ value, bean }: InstanceRecord, interceptor: Interceptor): unknown {
-  return interceptor.aroundDispose?.(value, infoOf(bean));
+function around({ value, bean }: InstanceRecord, interceptor: Interceptor, destroying: boolean): unknown {
+  return interceptor[destroying || bean.destroyed ? 'aroundDestroy' : 'aroundDispose']?.(value, infoOf(bean));
 }
 
 function preDestroy(record: InstanceRecord): unknown {

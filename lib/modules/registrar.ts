@@ -29,15 +29,15 @@ export class Registrar {
   /** What must be undone when the module unloads, or the container is reset. */
   readonly cleanups: Cleanups;
   /** Gathers the registrations while a module is loading. */
-  batch: Batch | undefined;
+  batch: Batch | undefined = undefined;
   registering = false;
   readonly beans: Set<Bean> | undefined;
   /** The endings of a module's children and layers, which hold consumers of its beans and so come first. */
   readonly beforeUnload = new Set<() => Promise<void> | undefined>();
   /** Where a module registers, whatever others push meanwhile. */
-  layer: Layer | undefined;
+  layer: Layer | undefined = undefined;
   /** Set once its module unloads: why it can register nothing more. */
-  retired: Error | undefined;
+  retired: Error | undefined = undefined;
 
   constructor(
     readonly container: ContainerState,

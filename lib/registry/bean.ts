@@ -38,17 +38,17 @@ const NO_WRAPPERS: Wrappers = { decorators: NONE, interceptors: NONE };
 /** A registration in a container, with a small record for each thing that the container knows about it. */
 export class Bean {
   /** A shared instance that can be handed out with nothing else to do, or else `undefined`. */
-  value: unknown;
+  value: unknown = undefined;
   /** Made from the registration when it is first needed. */
-  factory: BeanFactory | undefined;
+  factory: BeanFactory | undefined = undefined;
   /** The interceptors that apply, the container's first. Worked out when they are first needed. */
-  chain: readonly Interceptor[] | undefined;
+  chain: readonly Interceptor[] | undefined = undefined;
   wrappers = NO_WRAPPERS;
   readonly instances: Instances = { current: undefined, newest: undefined, live: 0, making: 0, paused: 0 };
-  usage: Usage | undefined;
-  info: BeanInfo | undefined;
+  usage: Usage | undefined = undefined;
+  info: BeanInfo | undefined = undefined;
   /** What an annotated class has registered and subscribed, which goes when the bean does. */
-  members: { readonly products: Bean[]; readonly cleanups: Cleanups } | undefined;
+  members: { readonly products: Bean[]; readonly cleanups: Cleanups } | undefined = undefined;
   /** It is being destroyed, or has been. */
   destroyed = false;
 

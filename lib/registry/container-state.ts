@@ -42,16 +42,16 @@ export class ContainerState implements BusContainer {
   /** Its subscriptions and loads. */
   readonly cleanups = new Cleanups();
 
-  started: Promise<void> | undefined;
-  resetting: Promise<void> | undefined;
+  started: Promise<void> | undefined = undefined;
+  resetting: Promise<void> | undefined = undefined;
   /** Set once `close` has been called. */
-  closure: Promise<void> | undefined;
+  closure: Promise<void> | undefined = undefined;
   toldOfShutdown = false;
   /** Its beans are ending for good, or have. */
   closing = false;
   closed = false;
-  onClosed: (() => void) | undefined;
-  onFirstUse: (() => void) | undefined;
+  onClosed: (() => void) | undefined = undefined;
+  onFirstUse: (() => void) | undefined = undefined;
 
   readonly report = (error: unknown): void => report(this.settings.onError, error);
 

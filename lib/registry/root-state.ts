@@ -14,7 +14,7 @@ export class RootState {
   /** Whether each new instance is noted in `instances/claims.ts`. */
   claiming = false;
   /** Set while a module is being validated: the failures of its registrations so far. Nothing is then made. */
-  dryRun: BeanbusError[] | undefined;
+  dryRun: BeanbusError[] | undefined = undefined;
   /** The causes that have been warned of. An object among them is not kept alive. */
   readonly warnedObjects = new WeakSet<object>();
   readonly warnedNames = new Set<string>();

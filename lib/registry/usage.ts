@@ -15,6 +15,9 @@ export interface Usage {
   links: Links;
   /** The other beans that it has used. */
   seen: Set<Bean> | undefined;
+  /** The first few of those, by the key that found them, for as long as the container's version is `foundAt`. */
+  found: { readonly key: Key; readonly bean: Bean }[] | undefined;
+  foundAt: number;
   /** The qualifiers of each key that it holds a handle for, other than through `deps`. `ANY` stands for `all`. */
   handles: Map<Key, Set<unknown>> | undefined;
   /** It, or a dependent that it holds, may use a bean younger than itself, so age alone cannot order their ending. */
@@ -22,7 +25,15 @@ export interface Usage {
 }
 
 export function usageOf(bean: Bean): Usage {
-  return (bean.usage ??= { deps: undefined, links: NONE, seen: undefined, handles: undefined, late: false });
+  return (bean.usage ??= {
+    deps: undefined,
+    links: NONE,
+    seen: undefined,
+    found: undefined,
+    foundAt: -1,
+    handles: undefined,
+    late: false,
+  });
 }
 
 type List = 'deps' | 'dependsOn';
@@ -74,6 +85,30 @@ export function see(bean: Bean, other: Bean): void {
   // Pruning whenever the size has doubled keeps destroyed beans from piling up, at constant cost.
   if ((seen.size & (seen.size - 1)) === 0) for (const each of seen) if (each.destroyed) seen.delete(each);
   seen.add(other);
+}
+
+/** So few that searching them is quicker than the container's Map and then `seen`. */
+const MOST_FOUND = 8;
+
+/** The bean that `user` finds under `key` as it is being made, which it is recorded to have used. */
+export function findUsed(user: Bean, key: Key): Bean | undefined {
+  const { usage } = user;
+  if (usage?.foundAt === user.container.version) {
+    const found = usage.found!;
+    for (let i = 0; i < found.length; i++) if (found[i]!.key === key) return found[i]!.bean;
+  }
+  return findAndRemember(user, key);
+}
+
+function findAndRemember(user: Bean, key: Key): Bean | undefined {
+  const { container } = user;
+  const bean = container.find(key, undefined);
+  if (bean === undefined) return undefined;
+  see(user, bean);
+  const usage = usageOf(user);
+  if (usage.foundAt !== container.version) [usage.found, usage.foundAt] = [[], container.version];
+  if (usage.found!.length < MOST_FOUND) usage.found!.push({ key, bean });
+  return bean;
 }
 
 /** Records that `bean` holds a handle for the dep, which it may use for the first time as it ends. */

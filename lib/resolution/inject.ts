@@ -3,8 +3,9 @@ import { readDep, type Dep, type Injected, type ParsedDep } from '../core/depend
 import { InvalidArgumentError } from '../core/errors.js';
 import { isKey, nameOf, type Key } from '../core/keys.js';
 import { CONSTRUCTING } from '../instances/record.js';
-import { noteUse, running } from '../instances/running.js';
+import { running } from '../instances/running.js';
 import { labelOf, type Bean } from '../registry/bean.js';
+import { findUsed } from '../registry/usage.js';
 import { injectDep } from './handles.js';
 import { resolve } from './resolve.js';
 
@@ -30,9 +31,8 @@ injectors.push(typeof WeakRef === 'function' ? new WeakRef(injector) : { deref: 
 export function inject<D extends Dep>(dep: D): Injected<D> {
   if (!isConstructing()) return injectThroughOtherCopy(dep) as Injected<D>;
   const { bean, context } = running.current!;
-  const target = bean.container.find(dep as Key, undefined);
+  const target = findUsed(bean, dep as Key);
   if (target === undefined) return injectDep(bean.container, parseFor(bean, dep), context) as Injected<D>;
-  noteUse(target);
   return resolve(target, context) as Injected<D>;
 }
 

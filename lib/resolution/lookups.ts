@@ -42,37 +42,31 @@ function look(from: Viewpoint, how: typeof supply, dep: ParsedDep, options?: Loo
   return lookFrom(from, (context) => how(from.container, dep, context, options?.args));
 }
 
-/** The instance of a bean that has been found. Whoever asks from where they already are has no context to enter. */
 function instanceOf(from: Viewpoint, bean: Bean): unknown {
-  const { home, holder, container } = from;
-  if (running.current !== holder || home?.ended) return lookUpFound(from, bean);
-  if (holder !== undefined) return (noteUse(bean), resolve(bean, holder.context));
-  if (bean.value !== undefined) return bean.value;
-  return home ? container.currentContext.run(home, resolve, bean, home) : resolve(bean, container.currentContext.get());
+  const isWarm =
+    bean.value !== undefined && running.current === undefined && from.holder === undefined && !from.home?.ended;
+  return isWarm ? bean.value : lookUpFound(from, bean);
 }
 
 function lookUpFound(from: Viewpoint, bean: Bean): unknown {
   return lookFrom(from, (context) => (noteUse(bean), resolve(bean, context)));
 }
 
-/** The look-up methods of a container, a context and a resolver, which differ only in where they look from. */
-export class Lookups implements Lookup {
-  readonly #from: Viewpoint;
+/** @internal */
+export const VIEWPOINT = Symbol();
 
+/**
+ * The look-up methods of a container, a context and a resolver, which differ only in where they look from. Each of those
+ * overrides `get`, to skip entering a context that it is in already.
+ */
+export abstract class Lookups implements Lookup {
   /** @internal */
-  protected constructor(from: Viewpoint) {
-    this.#from = from;
-  }
-
-  /** @internal */
-  protected static viewpointOf(lookups: Lookups): Viewpoint {
-    return lookups.#from;
-  }
+  protected abstract [VIEWPOINT](): Viewpoint;
 
   /** The bean. Throws `BeanNotReadyError` while it is pending. */
   get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
   get(key: Key, options?: LookupOptions): unknown {
-    const from = this.#from;
+    const from = this[VIEWPOINT]();
     const bean = findNamed(from.container, key, options);
     return bean ? instanceOf(from, bean) : look(from, supply, readLookup('get', key, options), options);
   }
@@ -80,13 +74,13 @@ export class Lookups implements Lookup {
   /** The bean, once it and its deps are ready. */
   getAsync<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): Promise<ValueOf<K>>;
   getAsync(key: Key, options?: LookupOptions): Promise<unknown> {
-    return promised(() => look(this.#from, supplyWhenReady, readLookup('getAsync', key, options), options));
+    return promised(() => look(this[VIEWPOINT](), supplyWhenReady, readLookup('getAsync', key, options), options));
   }
 
   /** The bean, or `undefined` if it is not registered. A failure beneath it still throws. */
   getOptional<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K> | undefined;
   getOptional(key: Key, options?: LookupOptions): unknown {
-    const from = this.#from;
+    const from = this[VIEWPOINT]();
     const bean = findNamed(from.container, key, options);
     return bean
       ? instanceOf(from, bean)
@@ -95,31 +89,33 @@ export class Lookups implements Lookup {
 
   /** The beans under every qualifier, in registration order. */
   getAll<K extends Class | Token<unknown>>(key: K): ValueOf<K>[] {
-    return look(this.#from, supply, { ...readLookup('getAll', key), all: true }) as ValueOf<K>[];
+    return look(this[VIEWPOINT](), supply, { ...readLookup('getAll', key), all: true }) as ValueOf<K>[];
   }
 
   /** The beans under every qualifier, once all are ready. */
   getAllAsync<K extends Class | Token<unknown>>(key: K): Promise<ValueOf<K>[]> {
     return promised(
-      () => look(this.#from, supplyWhenReady, { ...readLookup('getAllAsync', key), all: true }) as ValueOf<K>[],
+      () => look(this[VIEWPOINT](), supplyWhenReady, { ...readLookup('getAllAsync', key), all: true }) as ValueOf<K>[],
     );
   }
 
   /** The qualifiers under which the key is registered. */
   getByType(key: Key): unknown[] {
     checkKey(key, 'The key of getByType');
-    return this.#from.container.findAll(key).flatMap((bean) => (bean.destroyed ? [] : [bean.qualifier]));
+    return this[VIEWPOINT]()
+      .container.findAll(key)
+      .flatMap((bean) => (bean.destroyed ? [] : [bean.qualifier]));
   }
 
   /** A handle that looks the bean up when asked. */
   getInstance<K extends Key>(key: K, options?: QualifierOptions): Instance<ValueOf<K>, ArgsOf<K>> {
     checkKey(key, 'The key of getInstance');
-    return new InstanceHandle(this.#from, depOn(key, qualifierOf(options, 'getInstance'))) as never;
+    return new InstanceHandle(this[VIEWPOINT](), depOn(key, qualifierOf(options, 'getInstance'))) as never;
   }
 
   /** Whether the bean is registered. */
   isRegistered(key: Key, options?: QualifierOptions): boolean {
     checkKey(key, 'The key of isRegistered');
-    return this.#from.container.find(key, qualifierOf(options, 'isRegistered'))?.destroyed === false;
+    return this[VIEWPOINT]().container.find(key, qualifierOf(options, 'isRegistered'))?.destroyed === false;
   }
 }

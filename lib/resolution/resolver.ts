@@ -2,21 +2,25 @@ import { EventsView } from '../bus/events.js';
 import type { Port } from '../bus/port.js';
 import { StreamsView } from '../bus/streams.js';
 import type { Events, Streams } from '../bus/types.js';
-import type { InstanceRecord } from '../instances/record.js';
+import type { WithArgs } from '../core/dependencies.js';
+import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import { READY, type InstanceRecord } from '../instances/record.js';
+import { running } from '../instances/running.js';
 import { cleanupsOf } from '../lifecycle/cancel.js';
 import type { Resolver } from '../registry/types.js';
-import { Lookups } from './lookups.js';
+import { findUsed } from '../registry/usage.js';
+import { Lookups, VIEWPOINT, type LookupOptions } from './lookups.js';
+import { resolve } from './resolve.js';
 import { reachedContext, viewpoint, type Viewpoint } from './viewpoint.js';
 
 /** The bus as one instance has it: its subscriptions end with it, and a scoped one hears only its own context. */
-function portOf(from: Viewpoint): Port {
-  const record = from.holder!;
+function portOf(record: InstanceRecord): Port {
   const { container, registrar } = record.bean;
   return {
     container,
     cleanups: [cleanupsOf(record), ...registrar.port.cleanups],
     home: record.owner && record.context,
-    context: record.context && (() => reachedContext(from)),
+    context: record.context && (() => reachedContext(viewpoint(container, undefined, record))),
   };
 }
 
@@ -31,23 +35,41 @@ function signalOf(record: InstanceRecord): AbortSignal {
 
 /** What a factory is given. Its bus and signal are made only if it asks for them. */
 export class InstanceResolver extends Lookups implements Resolver {
+  readonly #record: InstanceRecord;
   #made: { events?: Events; streams?: Streams; signal?: AbortSignal } | undefined;
 
   constructor(record: InstanceRecord) {
-    super(viewpoint(record.bean.container, undefined, record));
+    super();
+    this.#record = record;
+  }
+
+  protected [VIEWPOINT](): Viewpoint {
+    return viewpoint(this.#record.bean.container, undefined, this.#record);
+  }
+
+  override get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;
+  override get(key: Key, options?: LookupOptions): unknown {
+    const record = this.#record;
+    const isMaking = options === undefined && running.current === record && record.state < READY;
+    const bean = isMaking ? findUsed(record.bean, key) : undefined;
+    return bean === undefined ? super.get(key, options as never) : resolve(bean, record.context);
   }
 
   get events(): Events {
-    const from = Lookups.viewpointOf(this);
-    return ((this.#made ??= {}).events ??= new EventsView(from.container.root.events, portOf(from)));
+    return ((this.#made ??= {}).events ??= new EventsView(
+      this.#record.bean.container.root.events,
+      portOf(this.#record),
+    ));
   }
 
   get streams(): Streams {
-    const from = Lookups.viewpointOf(this);
-    return ((this.#made ??= {}).streams ??= new StreamsView(from.container.root.streams, portOf(from)));
+    return ((this.#made ??= {}).streams ??= new StreamsView(
+      this.#record.bean.container.root.streams,
+      portOf(this.#record),
+    ));
   }
 
   get signal(): AbortSignal {
-    return ((this.#made ??= {}).signal ??= signalOf(Lookups.viewpointOf(this).holder!));
+    return ((this.#made ??= {}).signal ??= signalOf(this.#record));
   }
 }
