@@ -1,4 +1,4 @@
-import { ignore, promised } from '../../core/promises.js';
+import { ignore, within } from '../../core/promises.js';
 import type { Host } from '../../core/warnings.js';
 import { refusalOf } from './failures.js';
 import {
@@ -9,6 +9,7 @@ import {
   type ClientOptions,
   type CommandOptions,
   type Connectable,
+  type NodeClient,
   type Topology,
 } from './topology.js';
 
@@ -19,7 +20,7 @@ interface Address {
 
 interface ClusterNode extends Address {
   readonly address: string;
-  readonly client?: { readonly isOpen: boolean; readonly isReady: boolean };
+  readonly client?: NodeClient & { readonly isReady: boolean };
 }
 
 interface ClusterOptions {
@@ -51,20 +52,34 @@ export function canFailOver({ _options, _slots }: Partial<ClusterClient>): boole
   return _options !== undefined && typeof _slots?.rediscover === 'function';
 }
 
-/** Redis 5 learns of a new master only from a redirection, which a dead one never sends. */
-function findMasters({ _slots, masters, replicas }: ClusterClient): void {
-  const alive = [...masters, ...replicas].find((node) => node.client?.isReady)?.client;
-  if (alive) promised(() => _slots.rediscover(alive)).catch(ignore);
+/** How long the search for a node that answers may take. */
+const LONGEST_SEARCH = 2000;
+
+/**
+ * A client learns of a new master from a redirection, which a dead or silent one never sends. This has it ask a node
+ * that has just answered, as asking a silent one would hold up every later discovery.
+ */
+async function findMasters({ _slots, masters, replicas }: ClusterClient): Promise<void> {
+  const answering = [...masters, ...replicas].map(async ({ client }) => {
+    if (!client?.isReady) throw new Error('It is not connected.');
+    await client.sendCommand(['PING']).catch((error) => refusalOf(error) ?? Promise.reject(error));
+    return client;
+  });
+  await _slots.rediscover(await within(Promise.any(answering), LONGEST_SEARCH, ignore, false));
 }
 
 /** A reader has a Cluster client of its own, which follows redirections and connects only to the masters that it uses. */
 export function cluster(client: ClusterClient, host: Host): Topology {
+  let finding: Promise<unknown> | undefined;
   return {
-    send: (key, args, options) =>
-      client.sendCommand(key, false, args, options).catch((error) => {
-        if (!refusalOf(error)) host.detached(() => findMasters(client));
-        throw error;
-      }),
+    send: (key, args, options) => client.sendCommand(key, false, args, options),
+    recover() {
+      finding ??= host.detached(() =>
+        findMasters(client)
+          .catch(ignore)
+          .finally(() => (finding = undefined)),
+      );
+    },
     async open(signal) {
       const own = client.duplicate({
         ...PLAIN_REPLIES,

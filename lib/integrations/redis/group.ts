@@ -192,8 +192,10 @@ export class GroupReader extends Reader {
       await this.#acknowledging?.catch(ignore);
       await this.#acknowledge();
       await this.#consumer.leave();
-    } catch (error) {
-      if (this.#handled.length > 0) this.container.report(error);
+    } catch (cause) {
+      if (this.#handled.length === 0) return;
+      const what = `Acknowledging ${this.stream} in Redis failed while closing: ${String(cause)}`;
+      this.container.report(new Error(`${what}\n  Those events may be delivered again.`, { cause }));
     }
   }
 }

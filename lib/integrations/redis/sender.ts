@@ -1,6 +1,7 @@
 import { ContainerClosedError } from '../../index.js';
 import type { Host } from '../../core/warnings.js';
 import { Deadlines, type Lateness } from './deadlines.js';
+import { refusalOf } from './failures.js';
 import type { Argument, CommandOptions, Topology } from './topology.js';
 
 /** Sends commands on the user's client, and knows which are still unanswered. */
@@ -35,7 +36,10 @@ export class Sender {
     // Early releases of redis 5 have only a signal, which costs more.
     if ((this.client as { isReady?: boolean }).isReady === false)
       options = { ...options, abortSignal: AbortSignal.timeout(options.timeout!) };
-    return this.#unanswered.follow(this.topology.send(key, args, options), lateness);
+    const { topology } = this;
+    const sent = this.#unanswered.follow(topology.send(key, args, options), lateness);
+    if (topology.recover) sent.catch((error) => refusalOf(error) ?? topology.recover!());
+    return sent;
   }
 
   settled(): Promise<void> {

@@ -24,6 +24,8 @@ export interface OwnClient {
 export interface Topology {
   /** Sends on the user's client. */
   readonly send: Send;
+  /** Has the user's client look for its masters again, if it would not by itself. */
+  recover?(): void;
   /** Connects a client that never reconnects, and that lasts until `signal` aborts. */
   open(signal: AbortSignal): Promise<OwnClient>;
 }

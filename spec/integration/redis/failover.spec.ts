@@ -13,7 +13,8 @@ describe('Redis with more than one server', () => {
   afterEach(async () => {
     for (const end of endings.splice(0).reverse()) await end();
     // An outage is reported, and nothing else may be.
-    for (const { message } of reported()) expect(message).to.match(/^(Reading|Writing to) \S+ (from|in) Redis failed/);
+    for (const { message } of reported())
+      expect(message).to.match(/^(Reading|Writing to|Acknowledging) \S+ (from|in) Redis failed/);
   });
 
   async function open(client) {
@@ -99,6 +100,14 @@ describe('Redis with more than one server', () => {
       });
     });
 
+    it('loses no replicated event when the master goes silent', async () => {
+      await losesNothing(await client(), 'p', async () => {
+        await replicated(servers.master, servers.replica);
+        servers.master.signal('SIGSTOP');
+        return servers.replica;
+      });
+    });
+
     it('follows a planned failover, while the former master still answers', async () => {
       const user = await client();
       await losesNothing(user, 'p', async () => {
@@ -140,6 +149,14 @@ describe('Redis with more than one server', () => {
       await losesNothing(await client(), prefix, async () => {
         await replicated(first, servers.replica);
         await first.kill();
+        return servers.replica;
+      });
+    });
+
+    it('loses no replicated event when the master goes silent', async () => {
+      await losesNothing(await client(), prefix, async () => {
+        await replicated(first, servers.replica);
+        first.signal('SIGSTOP');
         return servers.replica;
       });
     });
