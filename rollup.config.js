@@ -15,6 +15,20 @@ const programs = ['integrations/cli/main', 'integrations/workers/thread'];
 
 const pathFrom = (file, target) => `./${posix.relative(posix.dirname(file), target)}`.replace('./../', '../');
 
+/** A bundler drops a whole file that is not used, so each part that can be used without the next has a file. */
+const parts = {
+  core: /^(core\/(?!rxjs)|contexts\/scopes|(bus|registry)\/rules)/,
+  bus: /^(bus\/|core\/rxjs|contexts\/current-context)/,
+  annotations: /^annotations\//,
+  graph: /^graph\/(?!draw|chart-key)/,
+  container: /^(?!index|integrations|generator|graph)/,
+};
+
+function manualChunks(id) {
+  const path = id.replaceAll('\\', '/').split('/.build/').at(-1);
+  return Object.keys(parts).find((part) => parts[part].test(path));
+}
+
 function build(entries, output, plugins) {
   return {
     input: Object.fromEntries(entries.map((entry) => [entry, `.build/${entry}.js`])),
@@ -22,6 +36,7 @@ function build(entries, output, plugins) {
     output: {
       banner: ({ name }) => (name.includes('react') ? "'use client';" : ''),
       chunkFileNames: 'shared/[name].js',
+      manualChunks,
       minifyInternalExports: false,
       hoistTransitiveImports: false,
       ...output,
@@ -52,6 +67,7 @@ const declarations = {
 
 const commonJs = {
   name: 'commonjs',
+  load: (id) => (/core.rxjs\.js$/.test(id) ? "export { Observable, Subject, Subscription } from 'rxjs';" : null),
   /** The URL is that of the ES module, beside which the worker thread's file is. */
   resolveImportMeta(property, { chunkId }) {
     if (property !== 'url') this.error(`import.meta.${property} has no CommonJS form.`);

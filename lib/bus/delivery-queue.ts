@@ -4,7 +4,8 @@ import type { CurrentContext } from '../contexts/current-context.js';
 import { Alarm } from '../core/alarm.js';
 import { LimitExceededError } from '../core/errors.js';
 import { DONE } from '../core/promises.js';
-import { DROPPED, type Handler } from './subscriber.js';
+import { DROPPED } from './outcomes.js';
+import type { Handler } from './subscriber.js';
 import type { AsyncEventOptions } from './types.js';
 
 /** A delivery that waits for its turn. */

@@ -2,17 +2,13 @@ import type { ContextState } from '../contexts/context-state.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { combine, LimitExceededError } from '../core/errors.js';
 import { nameOf, type Key } from '../core/keys.js';
+import { isThenable } from '../core/promises.js';
+import type { Outcomes } from './outcomes.js';
 import { contextOf, type Port } from './port.js';
 import { inDeliveryOrder, SubscriberTable, type Plan } from './subscriber-table.js';
 import { follow, handleFailure, type Subscriber } from './subscriber.js';
 
 const MAX_NESTING = 100;
-
-/** Gathers what `fireWait` must wait for, and what has already failed. */
-export interface Outcomes {
-  readonly errors: unknown[];
-  readonly deliveries: Promise<unknown>[];
-}
 
 /** The subscribers of a container and its children, and the delivery of events to them. */
 export class EventHub {
@@ -117,15 +113,13 @@ type Options = Subscriber['options'];
 
 /** Sees to a handler's promise, and closes a subscription that was for this delivery only. */
 function settle(subscriber: Subscriber, options: Options, result: unknown, event: unknown, outcomes?: Outcomes): void {
-  const { port, subscription } = subscriber;
-  const delivery = follow(subscriber, options, result, event);
-  if (delivery && outcomes) outcomes.deliveries.push(delivery);
-  else delivery?.catch((error) => port.container.report(error));
+  const delivery = isThenable(result) ? follow(subscriber, options, result, event, outcomes) : undefined;
   if (subscriber.active) return;
-  const close = (): void => subscription.unsubscribe();
+  const { subscription } = subscriber;
   // A queued delivery would be dropped if its subscription closed first.
-  if (delivery && subscriber.deliver !== subscriber.handler) delivery.then(close, close);
-  else close();
+  if (delivery && subscriber.deliver !== subscriber.handler)
+    void delivery.then(subscription.unsubscribe.bind(subscription));
+  else subscription.unsubscribe();
 }
 
 /** Offers a failure to the subscriber's `onError`. What that does not take is added to `errors`. */

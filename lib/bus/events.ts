@@ -10,15 +10,15 @@ import {
   type Rule,
   type Rules,
 } from '../core/checks.js';
-import { combine } from '../core/errors.js';
 import { checkKey, label, type Key, type QualifierOptions } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
 import { queued } from './delivery-queue.js';
-import type { EventHub, Outcomes } from './event-hub.js';
+import type { EventHub } from './event-hub.js';
 import { narrowed, readFire } from './fire-arguments.js';
+import { Outcomes } from './outcomes.js';
 import { checkOpen, contextOf, openObservable, openSubscription, type Port } from './port.js';
 import { asyncEventRules, eventRules, selectRules } from './rules.js';
-import { DROPPED, Subscriber, type Handler } from './subscriber.js';
+import { Subscriber, type Handler } from './subscriber.js';
 import type { AsyncEventOptions, EventOptions, Events, Isolate } from './types.js';
 
 const anIsolate: Rule = ['what workerPool of beanbus/workers gives', having('attach')[1]];
@@ -111,21 +111,24 @@ export class EventsView implements Events {
     return this.#fire(first, second, third, undefined);
   }
 
-  async fireWait(first: unknown, second?: unknown, third?: unknown): Promise<number> {
-    const { accepted, dropped } = await this.fireAndCount(first, second, third);
-    return accepted - dropped;
+  fireWait(first: unknown, second?: unknown, third?: unknown): Promise<number> {
+    return this.#fireInto(new Outcomes(), first, second, third);
   }
 
   /** As `fireWait`, but it tells how many deliveries were dropped because their subscriber left first. */
   async fireAndCount(first: unknown, second: unknown, third: unknown): Promise<{ accepted: number; dropped: number }> {
-    const outcomes: Outcomes = { errors: [], deliveries: [] };
-    let accepted = 0;
+    const outcomes = new Outcomes();
+    await this.#fireInto(outcomes, first, second, third);
+    return { accepted: outcomes.reached, dropped: outcomes.dropped };
+  }
+
+  #fireInto(outcomes: Outcomes, first: unknown, second: unknown, third: unknown): Promise<number> {
     try {
-      accepted = this.#fire(first, second, third, outcomes);
+      outcomes.reached = this.#fire(first, second, third, outcomes);
     } catch (error) {
       outcomes.errors.push(error);
     }
-    return { accepted, dropped: await conclude(outcomes) };
+    return outcomes.conclude();
   }
 
   #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {
@@ -146,17 +149,6 @@ export class EventsView implements Events {
     const subscriber = new Subscriber(key, label(key, qualifier), this.#port, subscription, own, handler, deliver);
     this.#hub.add(key, qualifier, subscriber);
   }
-}
-
-/** Waits for the deliveries of one fire, and throws its failures. Gives the number that were dropped. */
-export async function conclude({ errors, deliveries }: Outcomes): Promise<number> {
-  let dropped = 0;
-  for (const outcome of await Promise.allSettled(deliveries)) {
-    if (outcome.status === 'rejected') errors.push(outcome.reason);
-    else if (outcome.value === DROPPED) dropped++;
-  }
-  if (errors.length > 0) throw combine(errors, 'in the handlers of an event');
-  return dropped;
 }
 
 function checkSubscriber(key: unknown, handler: unknown, options: unknown, rules: Rules, call: string): void {

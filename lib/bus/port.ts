@@ -1,10 +1,10 @@
-import { Observable, Subscription } from 'rxjs';
 import type { ContextState } from '../contexts/context-state.js';
 import type { CurrentContext } from '../contexts/current-context.js';
 import { isWanted } from '../core/checks.js';
 import type { Cleanups } from '../core/cleanups.js';
 import { containerClosed } from '../core/errors.js';
 import type { EndingPolicy } from '../core/promises.js';
+import { Observable, Subscription } from '../core/rxjs.js';
 import type { Subscriber } from './subscriber.js';
 import type { SubscribeOptions } from './types.js';
 

@@ -1,5 +1,6 @@
-import { Subject, type Subscription } from 'rxjs';
+import type { Subscription } from 'rxjs';
 import type { ContextState } from '../contexts/context-state.js';
+import { Subject } from '../core/rxjs.js';
 
 /** A Subject takes linear time to drop an observer, so a large audience is spread over several. */
 const OBSERVERS_PER_SUBJECT = 256;

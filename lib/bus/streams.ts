@@ -1,10 +1,11 @@
-import { from, Observable, takeUntil, type ObservableInput, type Subscription } from 'rxjs';
+import type { ObservableInput, Subscription } from 'rxjs';
 import { aBoolean, aFunction, check, checkOptions, oneQualifier, qualifierOf, type Rules } from '../core/checks.js';
-import { InvalidArgumentError } from '../core/errors.js';
-import { checkKey, show, type Key, type QualifierOptions } from '../core/keys.js';
+import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
+import { Observable } from '../core/rxjs.js';
 import { checkOpen, contextOf, openObservable, openSubscription, type Port } from './port.js';
 import { subscribeRules } from './rules.js';
+import { readSource } from './sources.js';
 import type { StreamHub } from './stream-hub.js';
 import type { Streams, SubscribeOptions } from './types.js';
 
@@ -63,15 +64,17 @@ export class StreamsView implements Streams {
   connect(key: Key, source: ObservableInput<unknown>, options?: QualifierOptions): Subscription {
     checkKey(key, 'The key of streams.connect');
     const qualifier = qualifierOf(options, 'streams.connect');
-    const values = toObservable(source);
+    const feed = readSource(source as never);
     const { container } = this.#port;
     return openSubscription(this.#port, {}, (subscription) => {
       const stop = (): void => subscription.unsubscribe();
       const next = this.#guarded((value) => this.fire(key, value, { qualifier }));
       this.#hub.open(key, qualifier).observe(undefined, subscription, ignore, stop);
-      // takeUntil also stops a source that emits synchronously, before `subscribe` has returned.
-      const stopped = new Observable<void>((observer) => subscription.add(() => observer.next()));
-      values.pipe(takeUntil(stopped)).subscribe({
+      // Closing the observer itself also stops a source that emits synchronously, before `subscribe` has returned.
+      new Observable((observer) => {
+        subscription.add(observer);
+        feed(observer);
+      }).subscribe({
         next,
         complete: stop,
         error: (error) => {
@@ -99,16 +102,5 @@ export class StreamsView implements Streams {
         report(error);
       }
     };
-  }
-}
-
-function toObservable(source: ObservableInput<unknown>): Observable<unknown> {
-  try {
-    return from(source);
-  } catch {
-    throw new InvalidArgumentError(
-      `The source of streams.connect cannot be ${show(source)}.`,
-      'Pass an Observable, a promise, or an iterable or async iterable.',
-    );
   }
 }

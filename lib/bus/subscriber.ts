@@ -1,14 +1,12 @@
 import type { Subscription } from 'rxjs';
 import { answerOf } from '../core/checks.js';
 import type { Key } from '../core/keys.js';
-import { ignore, isThenable } from '../core/promises.js';
+import { ignore, promised } from '../core/promises.js';
+import type { Outcomes } from './outcomes.js';
 import type { Port } from './port.js';
 import type { EventOptions } from './types.js';
 
 export type Handler = (event: unknown) => unknown;
-
-/** What a queued delivery settles with if its subscriber left before its turn. */
-export const DROPPED: unique symbol = Symbol();
 
 let subscribed = 0;
 
@@ -61,18 +59,26 @@ export function handleFailure({ onError }: EventOptions<unknown>, error: unknown
   return onError(error, event);
 }
 
-/** If a handler gave a promise, follows it so that `close` can wait for it. */
+/** Follows a handler's promise, so that `fireWait` and `close` can wait for it. The result never rejects. */
 export function follow(
-  { name, port }: Subscriber,
-  options: EventOptions<unknown>,
-  result: unknown,
+  { name, port: { container } }: Subscriber,
+  { onError }: EventOptions<unknown>,
+  result: PromiseLike<unknown>,
   event: unknown,
-): Promise<unknown> | undefined {
-  if (!isThenable(result)) return undefined;
-  const { deliveries } = port.container;
-  const delivery: Promise<unknown> = Promise.resolve(result)
-    .catch((error) => handleFailure(options, error, event))
-    .finally(() => deliveries.delete(delivery));
-  deliveries.set(delivery, name);
+  outcomes: Outcomes | undefined,
+): Promise<void> {
+  const position = outcomes?.begin();
+  const end = (value?: unknown): void => {
+    container.deliveries.delete(delivery);
+    outcomes?.end(value);
+  };
+  const fail = (error: unknown): void => {
+    if (outcomes) outcomes.fail(error, position!);
+    else container.report(error);
+    end();
+  };
+  const recover = onError ? (error: unknown) => promised(() => onError(error, event)).then(end, fail) : fail;
+  const delivery: Promise<void> = Promise.resolve(result).then(end, recover);
+  container.deliveries.set(delivery, name);
   return delivery;
 }

@@ -1,4 +1,4 @@
-import type { Outcomes } from '../bus/event-hub.js';
+import { Outcomes } from '../bus/outcomes.js';
 import { inDeliveryOrder } from '../bus/subscriber-table.js';
 import type { Subscriber } from '../bus/subscriber.js';
 import { outsideConstruction } from '../core/construction.js';
@@ -27,9 +27,9 @@ export function announce(
   container: ContainerState,
   type: typeof Startup | typeof Shutdown,
   containers: ContainerState[],
+  outcomes = new Outcomes(),
 ): Outcomes {
   const { currentContext, root } = container;
-  const outcomes: Outcomes = { errors: [], deliveries: [] };
   const hears = ({ key, options: { qualifier }, port: { home } }: Subscriber): boolean =>
     (key === type || key === Object) &&
     (qualifier === undefined || qualifier === ANY) &&

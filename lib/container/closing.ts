@@ -1,5 +1,6 @@
 // The endings that reach everything: reset and close.
 import { drain } from '../bus/drain.js';
+import { Outcomes } from '../bus/outcomes.js';
 import { deferred, ignore } from '../core/promises.js';
 import { createFactory } from '../factories/create-factory.js';
 import { makersOf } from '../interception/chain.js';
@@ -13,10 +14,9 @@ import type { ChildOptions } from './types.js';
 function fireShutdown(container: ContainerState, teardown: Teardown): void {
   const audience = container.tree().filter((each) => !each.toldOfShutdown);
   for (const each of audience) each.toldOfShutdown = true;
-  const { errors, deliveries } = announce(container, Shutdown, audience);
   const fail = (error: unknown): void => (container.closed ? container.report(error) : teardown.fail(error));
-  errors.forEach(fail);
-  for (const delivery of deliveries) delivery.catch(fail);
+  // The ending waits for these deliveries with all the others, and takes each failure as it comes.
+  announce(container, Shutdown, audience, Object.assign(new Outcomes(), { fail })).errors.forEach(fail);
 }
 
 function closeChildren(container: ContainerState, teardown: Teardown): void {

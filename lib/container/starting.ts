@@ -1,4 +1,3 @@
-import { conclude } from '../bus/events.js';
 import { ValidationError } from '../core/errors.js';
 import { loadsInProgress } from '../modules/loading.js';
 import type { ContainerState } from '../registry/container-state.js';
@@ -12,7 +11,7 @@ async function run(container: ContainerState): Promise<void> {
   if (findings.length > 0) throw new ValidationError(findings.map(({ error }) => error));
   await allReady(container);
   container.checkOpen();
-  await conclude(announce(container, Startup, container.tree()));
+  await announce(container, Startup, container.tree()).conclude();
 }
 
 /** Starts once. After a failure or a reset, the next call starts again. */

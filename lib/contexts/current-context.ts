@@ -1,5 +1,5 @@
 import { captureAsyncContext } from '../core/runtime.js';
-import { ContextState } from './context-state.js';
+import type { ContextState } from './context-state.js';
 
 /** Carries a value across `await`. Node's `AsyncLocalStorage` is one. */
 export interface ContextStorage {
@@ -41,7 +41,8 @@ export class CurrentContext {
     let stored = storage.getStore();
     if (stored instanceof Redirect) stored = stored.context;
     // The storage may serve other containers too.
-    return stored instanceof ContextState && stored.contexts.currentContext === this ? stored : undefined;
+    const context = stored as ContextState | undefined;
+    return context?.contexts?.currentContext === this ? context : undefined;
   }
 
   /** Whether `run` with that context would change nothing. */

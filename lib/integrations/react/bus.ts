@@ -1,5 +1,5 @@
 import * as React from 'react';
-import { Subscription } from 'rxjs';
+import { Subscription } from '../../core/rxjs.js';
 import { eventRules } from '../../bus/rules.js';
 import { aFunction, check, checkOptions, qualifierOf } from '../../core/checks.js';
 import type { EventOptions, Key, QualifierOptions, ValueOf } from '../../index.js';

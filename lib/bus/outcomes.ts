@@ -1,0 +1,44 @@
+import { combine } from '../core/errors.js';
+
+/** What a queued delivery settles with if its subscriber left before its turn. */
+export const DROPPED: unique symbol = Symbol();
+
+/** Gathers the failures of one fire, and waits for its deliveries. */
+export class Outcomes {
+  /** How many subscribers the fire reached, and how many of those left before their turn. */
+  reached = 0;
+  dropped = 0;
+  /** Those that were thrown inside the fire. */
+  readonly errors: unknown[] = [];
+  /** Those of its deliveries, by position, so that their order is that of the subscribers. */
+  #late: (readonly [error: unknown])[] | undefined;
+  #begun = 0;
+  #ended = 0;
+  #settle: (() => void) | undefined;
+
+  /** Counts a delivery, and gives its position. */
+  begin(): number {
+    return this.#begun++;
+  }
+
+  fail(error: unknown, position: number): void {
+    (this.#late ??= [])[position] = [error];
+  }
+
+  end(value: unknown): void {
+    if (value === DROPPED) this.dropped++;
+    if (++this.#ended === this.#begun) this.#settle?.();
+  }
+
+  /** Waits for the deliveries, and rejects with the failures. Gives the number of handlers that ran. */
+  conclude(): Promise<number> {
+    return new Promise((resolve, reject) => {
+      this.#settle = () => {
+        const errors = this.#late ? [...this.errors, ...this.#late.flat()] : this.errors;
+        if (errors.length > 0) reject(combine(errors, 'in the handlers of an event'));
+        else resolve(this.reached - this.dropped);
+      };
+      if (this.#ended === this.#begun) this.#settle();
+    });
+  }
+}
