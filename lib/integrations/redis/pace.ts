@@ -34,14 +34,16 @@ export class Pace {
     return this.#timeout;
   }
 
-  moved(entries: readonly Entry[], took: number): void {
+  /** Up to `blocks` of the time that it took may have been a wait for the first message. */
+  moved(entries: readonly Entry[], took: number, blocks = 0): void {
     const { readAhead, timeout } = this.tuning;
-    this.#timeout = Math.max(timeout, Math.min(this.#timeout, Math.ceil(took * 3)));
+    this.#timeout = Math.max(timeout, Math.min(this.#timeout, Math.ceil((took - blocks) * 3)));
     if (entries.length === 0) return;
     // One large message is remembered for some reads, as another is likely.
     this.#largest = entries.reduce((most, entry) => Math.max(most, sizeOf(entry)), (this.#largest ?? 0) / 2);
-    if (took > timeout / 2) this.#limit = Math.ceil(entries.length / 2);
-    else if (took < timeout / 4) this.#limit = Math.min(readAhead, Math.max(this.#limit, entries.length * 2));
+    if (took - blocks > timeout / 2) this.#limit = Math.ceil(entries.length / 2);
+    else if (took < (timeout + blocks) / 4)
+      this.#limit = Math.min(readAhead, Math.max(this.#limit, entries.length * 2));
   }
 
   failed(error: unknown): void {

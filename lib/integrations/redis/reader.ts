@@ -135,7 +135,7 @@ export abstract class Reader {
     try {
       const timeout = this.#pace.timeout + blocks;
       const entries = take(await this.connection.send<Reply>(this.stream, command, timeout, AS_BYTES));
-      this.#pace.moved(entries, Math.max(performance.now() - began - blocks, 0));
+      this.#pace.moved(entries, performance.now() - began, blocks);
       return entries;
     } catch (error) {
       this.#pace.failed(error);
