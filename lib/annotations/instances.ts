@@ -104,29 +104,34 @@ function setField(instance: object, field: Member, value: unknown): void {
 }
 
 /**
- * The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's. A class
- * whose instances need nothing done to them has none.
+ * The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's.
  */
-export function annotatedFactory(type: Function, fields: readonly Member[]): Method | undefined {
+export function annotatedFactory(type: Function, fields: readonly Member[]): Method {
   const starting = membersOf('PostConstruct', type);
   const ending = membersOf('PreDestroy', type).reverse();
   const hasPrivate = [...membersOf('Observes', type), ...membersOf('Produces', type)].some(({ access }) => access);
-  if (fields.length + starting.length + ending.length === 0 && !hasPrivate) return undefined;
   const prepare = (instance: object): void => {
     if (starting.length > 0) install(instance, 'onPostConstruct', starting);
     if (ending.length > 0) install(instance, 'onPreDestroy', ending);
     if (hasPrivate) Reflect.defineProperty(instance, SELF, { value: [instance], configurable: true });
   };
   const Type = type as new (...args: unknown[]) => object;
+  const construct = (...values: unknown[]): object => {
+    const instance = values.length === fields.length ? new Type() : new Type(...values.slice(fields.length));
+    for (let i = 0; i < fields.length; i++) if (fields[i]!.legacy) setField(instance, fields[i]!, values[i]);
+    // Again, since a field may have taken a lifecycle method's name, and the legacy dialect has not done it yet.
+    prepare(instance);
+    return instance;
+  };
+  const members = [...fields, ...starting, ...ending];
+  if (!hasPrivate && members.length === 0) return (...values) => new Type(...values);
+  // Only standard decorators run during the constructor, and so need to be told what is being made.
+  if (!hasPrivate && members.every(({ legacy }) => legacy)) return construct;
   return (...values) => {
     const outer = state.making;
     state.making = { type, fields, values, prepare };
     try {
-      const instance = values.length === fields.length ? new Type() : new Type(...values.slice(fields.length));
-      for (let i = 0; i < fields.length; i++) if (fields[i]!.legacy) setField(instance, fields[i]!, values[i]);
-      // Again, since a field may have taken a lifecycle method's name, and the legacy dialect has not done it yet.
-      prepare(instance);
-      return instance;
+      return construct(...values);
     } finally {
       state.making = outer;
     }

@@ -45,10 +45,9 @@ function formOf(type: Class, options: RegistrationOptions): object {
   // Read here too, so that an error names the field or position that the user wrote.
   for (const field of fields) if (!isForward(field.dep)) readDep(field.dep, () => `The dep of ${roleOf(type, field)}`);
   deps.forEach((dep, position) => isForward(dep) || readDep(dep, () => `deps[${position}] of ${nameOf(type)}`));
-  const useFactory = annotatedFactory(type, fields);
   return {
     ...options,
-    ...(useFactory ? { useFactory } : { useClass: type }),
+    useFactory: annotatedFactory(type, fields),
     deps: [...fields.map(({ dep }) => dep), ...deps],
     interceptors: interceptorsOf(type, options),
   };

@@ -33,12 +33,13 @@ export class Outcomes {
   /** Waits for the deliveries, and rejects with the failures. Gives the number of handlers that ran. */
   conclude(): Promise<number> {
     return new Promise((resolve, reject) => {
-      this.#settle = () => {
+      const settle = (): void => {
         const errors = this.#late ? [...this.errors, ...this.#late.flat()] : this.errors;
         if (errors.length > 0) reject(combine(errors, 'in the handlers of an event'));
         else resolve(this.reached - this.dropped);
       };
-      if (this.#ended === this.#begun) this.#settle();
+      if (this.#ended === this.#begun) settle();
+      else this.#settle = settle;
     });
   }
 }

@@ -9,7 +9,7 @@ import { claim } from '../instances/claims.js';
 import { notFound, onBehalfOf } from '../instances/failures.js';
 import { isPromise } from '../instances/hooks.js';
 import { recordsOf } from '../instances/lists.js';
-import { createRecord, ENDED, isLive, READY, UNMADE, type InstanceRecord } from '../instances/record.js';
+import { ENDED, InstanceRecord, isLive, READY, UNMADE } from '../instances/record.js';
 import { makersOf, type InterceptorEntry } from '../interception/chain.js';
 import { applyAroundConstruct, applyDecorators, decorate, unwrap, wrap, wrappingOf } from '../interception/wrapping.js';
 import { destroyBeans } from '../lifecycle/end-beans.js';
@@ -147,7 +147,7 @@ function swapValue(bean: Bean, source: unknown): void {
   // Otherwise one of the two values is not ready, so the new one takes the whole way.
   else if (record?.state === READY) endUnattended(record);
   else if (record) releaseWhenFinished(record);
-  bean.registration = { ...bean.registration, source };
+  bean.registration = bean.registration.withValue(source);
   bean.refresh();
   if (!isAtOnce) obtain(bean, undefined);
 }
@@ -156,7 +156,7 @@ function swapValue(bean: Bean, source: unknown): void {
 function rewrap(record: InstanceRecord, source: unknown): void {
   const { bean } = record;
   // It only carries the wrapping, so it counts as ended and holds no claim.
-  const fresh = Object.assign(createRecord(bean), { state: ENDED });
+  const fresh = Object.assign(new InstanceRecord(bean), { state: ENDED });
   attempt(bean, () =>
     bean.container.currentContext.run(
       undefined,

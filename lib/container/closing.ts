@@ -108,6 +108,7 @@ export function openChild(by: Registrar, options: ChildOptions): ContainerState 
   const child = new ContainerState(options, by.container, createFactory);
   const end = (): Promise<void> => close(child);
   if (by.module !== undefined) by.beforeUnload.add(end);
-  child.onClosed = () => by.beforeUnload.delete(end);
+  const forget = (): unknown => by.beforeUnload.delete(end);
+  child.onClosed = forget;
   return child;
 }

@@ -66,8 +66,6 @@ import type {
 
 const containersByName = new Map<string, Container>();
 
-const states = new WeakMap<Container, ContainerState>();
-
 /** Under this symbol, a container of any copy of beanbus tells where that copy is. */
 const COPY = Symbol.for('beanbus.copy');
 
@@ -76,8 +74,11 @@ export function isContainer(value: unknown): value is Container {
 }
 
 export function stateOf(container: Container): ContainerState {
-  const state = states.get(container);
-  if (state) return state;
+  try {
+    return Container.prototype[VIEWPOINT].call(container).container;
+  } catch {
+    // It lacks the private fields of this copy's containers.
+  }
   const locate = Reflect.get(container, COPY) as typeof locateCopy | undefined;
   if (!locate || locate === locateCopy) {
     throw new InvalidArgumentError(
@@ -111,11 +112,10 @@ export class Container extends Lookups {
     this.#registrar = registrar;
     this.events = new EventsView(state.root.events, port);
     this.streams = new StreamsView(state.root.streams, port);
-    states.set(this, state);
   }
 
   /** @internal */
-  protected [VIEWPOINT](): Viewpoint {
+  [VIEWPOINT](): Viewpoint {
     return this.#from;
   }
 
@@ -145,15 +145,12 @@ export class Container extends Lookups {
   /** Registers a bean that is made at every use. */
   readonly registerDependent: Register<this> = this.#registering('dependent');
   /** Registers a bean that is made at first use in each context of the named scope. */
-  readonly registerScoped: RegisterScoped<this, [scope: string]> = (
-    scope: string,
-    key: unknown,
-    second?: unknown,
-    third?: unknown,
-  ) => {
+  readonly registerScoped: RegisterScoped<this, [scope: string]> = this.#registerScoped.bind(this);
+
+  #registerScoped(scope: string, key: unknown, second?: unknown, third?: unknown): this {
     check(scope, aContextScope, 'The scope of registerScoped');
     return this.#registering(scope)(key, second, third);
-  };
+  }
 
   #registering(scope: string): (key: unknown, second?: unknown, third?: unknown) => this {
     return (key, second, third) => {

@@ -31,7 +31,7 @@ export class Context extends Lookups {
   }
 
   /** @internal */
-  protected [VIEWPOINT](): Viewpoint {
+  [VIEWPOINT](): Viewpoint {
     return viewpoint(this.#container, this.#context);
   }
 

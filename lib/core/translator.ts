@@ -6,7 +6,7 @@ import { InvalidArgumentError } from './errors.js';
 import { checkKey, nameOf, type Class, type Key } from './keys.js';
 import type { StrictError } from './warnings.js';
 
-/** Adds one registration, in the form `{ useClass }` or `{ useFactory }`. Gives nothing if it was left out. */
+/** Adds one registration, whose options have `useFactory`. Gives nothing if it was left out. */
 export type RegisterOne = (scope: string, key: Key, options: object) => RegisteredBean | undefined;
 
 /** A bean, as the translator of its annotations has it. */

@@ -4,7 +4,7 @@ import { NONE } from '../core/collections.js';
 import { circular } from '../instances/failures.js';
 import { hasLifecycle } from '../instances/hooks.js';
 import { leaveToOwner } from '../instances/ownership.js';
-import { createRecord, READY, type InstanceRecord } from '../instances/record.js';
+import { InstanceRecord, READY } from '../instances/record.js';
 import { currentRecord, pathFor, recordOf, running, UNRECORDED, type Frame } from '../instances/running.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
 import type { Args, Bean } from '../registry/bean.js';
@@ -49,7 +49,7 @@ export class ResolverFactory extends DependentFactory {
     const { bean } = this;
     if (bean.instances.making > 0) return super.get(context);
     const outer = running.current;
-    const record = createRecord(bean, context, undefined, outer && recordOf(outer), depthBelow(outer, bean));
+    const record = new InstanceRecord(bean, context, undefined, outer && recordOf(outer), depthBelow(outer, bean));
     bean.instances.making = 1;
     running.current = record;
     const source = this.source as (resolver: Resolver) => unknown;

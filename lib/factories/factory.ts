@@ -2,7 +2,7 @@ import type { ContextState } from '../contexts/context-state.js';
 import { isNoProxy } from '../core/runtime.js';
 import { MAX_DEPTH, refused, tooDeep } from '../instances/failures.js';
 import { hasLifecycle, isPromise, readsAsInert } from '../instances/hooks.js';
-import { createRecord, type InstanceRecord } from '../instances/record.js';
+import { InstanceRecord } from '../instances/record.js';
 import { currentRecord, pathFor, running, type Running } from '../instances/running.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
 import type { Args, Bean, BeanFactory } from '../registry/bean.js';
@@ -56,7 +56,7 @@ export function admit(bean: Bean, context: ContextState | undefined, args: Args)
   const home = bean.lifetime === 'scoped' ? context : undefined;
   if (bean.instances.paused > 0 || home?.paused) throw refused(bean, home);
   const parent = currentRecord();
-  return createRecord(bean, context, args, parent, depthBelow(parent, bean));
+  return new InstanceRecord(bean, context, args, parent, depthBelow(parent, bean));
 }
 
 /** Makes the instance with deps that must be ready now. */

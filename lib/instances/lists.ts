@@ -3,20 +3,6 @@ import { activeHome, type ContextState } from '../contexts/context-state.js';
 import type { Bean } from '../registry/bean.js';
 import { isLive, type InstanceRecord } from './record.js';
 
-/** The instances of one bean. */
-export interface Instances {
-  /** A shared bean's live one. */
-  current: InstanceRecord | undefined;
-  /** The newest of those that an ending must find, those already ending included. */
-  newest: InstanceRecord | undefined;
-  /** How many a look-up can still reach. */
-  live: number;
-  /** For a dependent: how many are being made. */
-  making: number;
-  /** How many endings forbid new ones. */
-  paused: number;
-}
-
 /** Up to this many records are found faster, and kept smaller, in a list than in a Map. */
 const LONGEST_LIST = 8;
 

@@ -20,72 +20,50 @@ export const ENDED = 6;
 /** A record's value until its factory has given one. */
 export const UNMADE: unique symbol = Symbol();
 
-/** One instance, from the start of its construction to its release. */
-export interface InstanceRecord {
-  readonly bean: Bean;
-  /** Where its deps are resolved from. A shared bean has none. */
-  readonly context: ContextState | undefined;
-  readonly args: Args;
-  state: number;
+/**
+ * One instance, from the start of its construction to its release. It is a class because V8 watches what an object literal
+ * makes: once the singletons' records had all survived, it would put each request's in the old generation too.
+ */
+export class InstanceRecord {
+  state: number = CONSTRUCTING;
   /** The decorated instance. */
-  value: unknown;
-  /** While it is being made: the construction that asked for it, and how many there are above that. */
-  parent: InstanceRecord | undefined;
-  depth: number;
+  value: unknown = UNMADE;
   /** When it became ready, as a count. */
-  order: number;
+  order = 0;
 
   // Kept by `ownership.ts`.
   /** The shared or scoped bean whose lifetime it has: its own or, for a dependent, the one that it was made for. */
   readonly owner: Bean | undefined;
   /** For a dependent: it ends after the instance that obtained it. */
-  isOwned: boolean;
+  isOwned = false;
   /** The newest of the dependents that end after it. */
-  owned: InstanceRecord | undefined;
+  owned: InstanceRecord | undefined = undefined;
 
   // Kept by `lists.ts`: its neighbours among its bean's records, and the next of its context's or its owner's.
-  newer: InstanceRecord | undefined;
-  older: InstanceRecord | undefined;
-  sibling: InstanceRecord | undefined;
+  newer: InstanceRecord | undefined = undefined;
+  older: InstanceRecord | undefined = undefined;
+  sibling: InstanceRecord | undefined = undefined;
 
   // One record for each feature, which is unset unless this instance uses it.
-  hooks: Hooks | undefined;
-  wrapping: Wrapping | undefined;
-  waiting: Waiting | undefined;
+  hooks: Hooks | undefined = undefined;
+  wrapping: Wrapping | undefined = undefined;
+  waiting: Waiting | undefined = undefined;
   /** Its signal and subscriptions. */
-  cleanups: Cleanups | undefined;
+  cleanups: Cleanups | undefined = undefined;
   /** The pushed layers that it is built on. */
-  layers: Set<Layer> | undefined;
-}
+  layers: Set<Layer> | undefined = undefined;
 
-export function createRecord(
-  bean: Bean,
-  context?: ContextState,
-  args?: Args,
-  parent?: InstanceRecord,
-  depth = 0,
-): InstanceRecord {
-  return {
-    bean,
-    context,
-    args,
-    state: CONSTRUCTING,
-    value: UNMADE,
-    parent,
-    depth,
-    order: 0,
-    owner: bean.lifetime === 'dependent' ? ownerFor(parent, context) : bean,
-    isOwned: false,
-    owned: undefined,
-    newer: undefined,
-    older: undefined,
-    sibling: undefined,
-    hooks: undefined,
-    wrapping: undefined,
-    waiting: undefined,
-    cleanups: undefined,
-    layers: undefined,
-  };
+  constructor(
+    readonly bean: Bean,
+    /** Where its deps are resolved from. A shared bean has none. */
+    readonly context?: ContextState,
+    readonly args?: Args,
+    /** While it is being made: the construction that asked for it, and how many there are down to this one. */
+    public parent?: InstanceRecord,
+    public depth = 0,
+  ) {
+    this.owner = bean.lifetime === 'dependent' ? ownerFor(parent, context) : bean;
+  }
 }
 
 /** The bean that would hold, for its whole life, what `asker` is given in `context`. What a handle reaches has none. */

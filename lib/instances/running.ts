@@ -5,7 +5,7 @@ import { nameOf, type Key } from '../core/keys.js';
 import type { Bean } from '../registry/bean.js';
 import { see } from '../registry/usage.js';
 import { markLate } from './ownership.js';
-import { createRecord, READY, type InstanceRecord } from './record.js';
+import { InstanceRecord, READY } from './record.js';
 
 /** The state of a `Frame`, which comes before every state of a record. */
 export const UNRECORDED = -1;
@@ -31,7 +31,7 @@ export function recordOf(made: Running): InstanceRecord {
   if (made.state !== UNRECORDED) return made as InstanceRecord;
   const frame = made as Frame;
   const { bean, context, outer, depth } = frame;
-  return (frame.record ??= createRecord(bean, context, undefined, outer && recordOf(outer), depth));
+  return (frame.record ??= new InstanceRecord(bean, context, undefined, outer && recordOf(outer), depth));
 }
 
 export function currentRecord(): InstanceRecord | undefined {

@@ -4,6 +4,7 @@ import { isThenable } from '../core/promises.js';
 import { CALL, type Call } from '../core/translator.js';
 
 export type Method = (...args: unknown[]) => unknown;
+type Members = Record<Name, unknown>;
 type Name = string | symbol;
 
 /** How a stand-in reaches the real object. */
@@ -70,7 +71,7 @@ class StandIn implements ProxyHandler<object> {
     if (to.hides?.(name)) return undefined;
     const target = to.target();
     if (name === CALL && to.around) return (...call: Parameters<Call>) => this.#call(target, ...call);
-    const value: unknown = Reflect.get(target, name);
+    const value = (target as Members)[name];
     if (value === target) return this.proxy;
     if (typeof value !== 'function') return value;
     if (value === this.#newSpy) return ((this.#newSpy = undefined), value);
@@ -81,10 +82,11 @@ class StandIn implements ProxyHandler<object> {
     const sources = new WeakSet([source]);
     const apply = (_: unknown, self: unknown, args: unknown[]): unknown => {
       // With the real object as `this`, the call has been through here already: a spy is calling the original.
-      if (sources.has(self as object)) return Reflect.apply(method, self, args);
+      const isFromOutside = self === this.proxy;
+      if (!isFromOutside && sources.has(self as object)) return Reflect.apply(method, self, args);
       const target = this.#to.target();
-      if (self === (instances.get(target) ?? target)) return Reflect.apply(method, self, args);
-      const current: unknown = Reflect.get(target, name);
+      if (!isFromOutside && self === (instances.get(target) ?? target)) return Reflect.apply(method, self, args);
+      const current = (target as Members)[name];
       // A method that was read from another instance stands for the one of its name, or it could be another user's closure.
       const isOwn = current === method || sources.has(target) || inherits(target, name, method);
       return this.#call(target, name, isOwn ? method : (current as Method), args);
@@ -98,7 +100,7 @@ class StandIn implements ProxyHandler<object> {
 
   #call(target: object, name: Name, method: Method, args: unknown[]): unknown {
     const to = this.#to;
-    if (!to.around || method === Reflect.get(Object.prototype, name))
+    if (!to.around || method === (Object.prototype as Members)[name])
       return this.#proceed(target, method, target, args);
     return to.around(name, args, (next) => this.#proceed(target, method, target, next));
   }

@@ -42,7 +42,7 @@ export function scheduleDestroy(
       bean.container.departing.delete(bean);
       bean.registrar.beans?.delete(bean);
       // Another bean's links may refer to this one until they are next used.
-      if (bean.registration.form === 'value') bean.registration = { ...bean.registration, source: undefined };
+      if (bean.registration.form === 'value') bean.registration = bean.registration.withValue(undefined);
     }
   };
   return teardown.schedule(forget).end(unique([...[...beans, ...makers].flatMap(recordsOf), ...others]));

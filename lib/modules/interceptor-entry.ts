@@ -6,7 +6,7 @@ import { show, token } from '../core/keys.js';
 import { isThenable } from '../core/promises.js';
 import type { InterceptorEntry } from '../interception/chain.js';
 import { Bean } from '../registry/bean.js';
-import { createRegistration } from '../registry/registration.js';
+import { Registration } from '../registry/registration.js';
 import type { Interceptor, Resolver } from '../registry/types.js';
 import { resolve } from '../resolution/resolve.js';
 import type { Registrar } from './registrar.js';
@@ -47,7 +47,7 @@ export function interceptorEntry(
   const keep = (resolver: Resolver): void => {
     entry.interceptor = checkInterceptor(source(resolver), role);
   };
-  const registration = createRegistration(token(role), 'application', 'resolver', keep);
+  const registration = new Registration(token(role), 'application', 'resolver', keep);
   const maker = new Bean(registration, container, registrar, container.layers[0]!, -1);
   maker.chain = NONE;
   const entry: InterceptorEntry = { interceptor: undefined, where, maker, make: () => resolve(maker, undefined) };

@@ -4,7 +4,6 @@ import type { Lifetime } from '../contexts/scopes.js';
 import type { Cleanups } from '../core/cleanups.js';
 import { NONE } from '../core/collections.js';
 import { label, type Key } from '../core/keys.js';
-import type { Instances } from '../instances/lists.js';
 import type { InstanceRecord } from '../instances/record.js';
 import type { InterceptorEntry } from '../interception/chain.js';
 import type { Registrar } from '../modules/registrar.js';
@@ -33,6 +32,20 @@ export interface Wrappers {
   readonly interceptors: readonly InterceptorEntry[];
 }
 
+/** The instances of one bean, which `instances/lists.ts` keeps. */
+export class Instances {
+  /** A shared bean's live one. */
+  current: InstanceRecord | undefined = undefined;
+  /** The newest of those that an ending must find, those already ending included. */
+  newest: InstanceRecord | undefined = undefined;
+  /** How many a look-up can still reach. */
+  live = 0;
+  /** For a dependent: how many are being made. */
+  making = 0;
+  /** How many endings forbid new ones. */
+  paused = 0;
+}
+
 const NO_WRAPPERS: Wrappers = { decorators: NONE, interceptors: NONE };
 
 /** A registration in a container, with a small record for each thing that the container knows about it. */
@@ -44,7 +57,7 @@ export class Bean {
   /** The interceptors that apply, the container's first. Worked out when they are first needed. */
   chain: readonly Interceptor[] | undefined = undefined;
   wrappers = NO_WRAPPERS;
-  readonly instances: Instances = { current: undefined, newest: undefined, live: 0, making: 0, paused: 0 };
+  readonly instances = new Instances();
   usage: Usage | undefined = undefined;
   info: BeanInfo | undefined = undefined;
   /** What an annotated class has registered and subscribed, which goes when the bean does. */

@@ -15,6 +15,8 @@ import { keysOf } from './registration.js';
 import { RootState } from './root-state.js';
 import { settingsFrom, type Settings } from './settings.js';
 
+const MOST_REMEMBERED = 4;
+
 function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
   return unique(beans).sort((a, b) => a.index - b.index);
 }
@@ -23,6 +25,8 @@ function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
 export class ContainerState implements BusContainer {
   /** The visible beans of the default qualifier: the base layer's own Map if nothing hides it, and otherwise a cache. */
   index: Map<Key, Bean>;
+  /** The first few qualified beans that each key has found, which spares a second Map. */
+  #qualified: Map<Key, readonly Bean[]> | undefined;
   /** Changes whenever a key might find another bean. */
   version = 0;
   /** The beans whose factories hold links, which such a change discards. */
@@ -53,7 +57,7 @@ export class ContainerState implements BusContainer {
   onClosed: (() => void) | undefined = undefined;
   onFirstUse: (() => void) | undefined = undefined;
 
-  readonly report = (error: unknown): void => report(this.settings.onError, error);
+  readonly report: (error: unknown) => void;
 
   constructor(
     options: ContainerOptions,
@@ -62,6 +66,8 @@ export class ContainerState implements BusContainer {
     readonly createFactory: (bean: Bean) => BeanFactory,
   ) {
     this.settings = settingsFrom(options, parent?.settings);
+    // Bound, since V8 puts a closure that is assigned straight to a property in the old generation, with all that it holds.
+    this.report = report.bind(undefined, this.settings.onError);
     this.currentContext = parent?.currentContext ?? new CurrentContext(options.storage);
     this.root = parent?.root ?? new RootState(this);
     this.index = parent ? new Map() : this.layers[0]!.defaults;
@@ -88,9 +94,17 @@ export class ContainerState implements BusContainer {
   }
 
   find(key: Key, qualifier: unknown): Bean | undefined {
-    if (qualifier !== undefined) return this.#search(key, qualifier);
+    if (qualifier !== undefined) return this.#findQualified(key, qualifier);
     let bean = this.index.get(key);
     if (bean === undefined && (bean = this.#search(key, undefined))) this.index.set(key, bean);
+    return bean;
+  }
+
+  #findQualified(key: Key, qualifier: unknown): Bean | undefined {
+    const known = this.#qualified?.get(key) ?? NONE;
+    for (let i = 0; i < known.length; i++) if (known[i]!.qualifier === qualifier) return known[i];
+    const bean = this.#search(key, qualifier);
+    if (bean && known.length < MOST_REMEMBERED) (this.#qualified ??= new Map()).set(key, [...known, bean]);
     return bean;
   }
 
@@ -163,6 +177,7 @@ export class ContainerState implements BusContainer {
   invalidate(): void {
     const base = this.layers[0]!.defaults;
     this.version++;
+    this.#qualified = undefined;
     this.root.changed();
     if (this.layers.length === 1 && !this.parent) this.index = base;
     else if (this.index === base) this.index = new Map();

@@ -3,7 +3,7 @@ import { lifetimeOf } from '../contexts/scopes.js';
 import { aBoolean, anArray, anything, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, isClass, nameOf, show, type Key } from '../core/keys.js';
-import { createRegistration, type Registration, type RegistrationOptions } from './registration.js';
+import { Registration, type RegistrationOptions } from './registration.js';
 import { beanRules } from './rules.js';
 
 const formRules: Rules = {
@@ -54,20 +54,20 @@ function checkClass(key: Key, type: unknown): unknown {
 }
 
 export function readObject(key: Key, value: unknown, options: unknown): Registration {
-  return createRegistration(key, 'object', 'value', value, readOptions(key, 'object', options, beanRules));
+  return new Registration(key, 'object', 'value', value, readOptions(key, 'object', options, beanRules));
 }
 
 /** Reads any of the forms that follow a scope. */
 export function readRegistration(scope: string, key: Key, second: unknown, third?: unknown): Registration {
   if (typeof second === 'function') {
     const options = readOptions(key, scope, third, beanRules);
-    return createRegistration(key, scope, 'resolver', checkFactory(key, second), options);
+    return new Registration(key, scope, 'resolver', checkFactory(key, second), options);
   }
   const options = readOptions(key, scope, second, lifetimeOf(scope) === 'scoped' ? scopedRules : formRules);
   if (third !== undefined) {
     refuse(key, `has ${show(second)} where a factory belongs`, 'Pass a factory, or put all options in one object.');
   }
-  if (options === undefined) return createRegistration(key, scope, 'class', checkClass(key, key));
+  if (options === undefined) return new Registration(key, scope, 'class', checkClass(key, key));
   const hasClass = 'useClass' in options;
   const hasFactory = 'useFactory' in options;
   if (+hasClass + +hasFactory + +(options.provided === true) > 1 || (options.provided && options.deps)) {
@@ -76,7 +76,7 @@ export function readRegistration(scope: string, key: Key, second: unknown, third
   if (options.annotations && (hasFactory || options.provided)) {
     refuse(key, 'has annotations: true, but no class to read them from', 'Give the class as useClass.');
   }
-  if (options.provided) return createRegistration(key, scope, 'provided', undefined, options);
-  if (hasFactory) return createRegistration(key, scope, 'factory', checkFactory(key, options.useFactory), options);
-  return createRegistration(key, scope, 'class', checkClass(key, hasClass ? options.useClass : key), options);
+  if (options.provided) return new Registration(key, scope, 'provided', undefined, options);
+  if (hasFactory) return new Registration(key, scope, 'factory', checkFactory(key, options.useFactory), options);
+  return new Registration(key, scope, 'class', checkClass(key, hasClass ? options.useClass : key), options);
 }

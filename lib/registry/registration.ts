@@ -15,19 +15,6 @@ export interface RegistrationOptions extends BeanOptions<unknown> {
   readonly annotations?: boolean;
 }
 
-/** What one call of a register method said. It never changes. */
-export interface Registration {
-  readonly key: Key;
-  readonly qualifier: unknown;
-  readonly scope: string;
-  readonly lifetime: Lifetime;
-  readonly form: Form;
-  /** The class, the factory or the value. */
-  readonly source: unknown;
-  readonly deps: readonly unknown[];
-  readonly options: BeanOptions<unknown>;
-}
-
 function copy<T>(list: readonly T[] | undefined): readonly T[] | undefined {
   return list && Array.from(list);
 }
@@ -51,23 +38,31 @@ function copyOptions(options: RegistrationOptions): BeanOptions<unknown> {
 
 const DEFAULTS = /* @__PURE__ */ copyOptions({});
 
-export function createRegistration(
-  key: Key,
-  scope: string,
-  form: Form,
-  source: unknown,
-  options?: RegistrationOptions,
-): Registration {
-  return {
-    key,
-    qualifier: options?.qualifier,
-    scope,
-    lifetime: lifetimeOf(scope),
-    form,
-    source,
-    deps: copy(options?.deps) ?? NONE,
-    options: options ? copyOptions(options) : DEFAULTS,
-  };
+/** What one call of a register method said. It never changes. */
+export class Registration {
+  readonly qualifier: unknown;
+  readonly lifetime: Lifetime;
+  readonly deps: readonly unknown[];
+  readonly options: BeanOptions<unknown>;
+
+  constructor(
+    readonly key: Key,
+    readonly scope: string,
+    readonly form: Form,
+    /** The class, the factory or the value. */
+    readonly source: unknown,
+    options?: RegistrationOptions,
+  ) {
+    this.qualifier = options?.qualifier;
+    this.lifetime = lifetimeOf(scope);
+    this.deps = copy(options?.deps) ?? NONE;
+    this.options = options ? copyOptions(options) : DEFAULTS;
+  }
+
+  /** The same registration of an object, with another value. */
+  withValue(value: unknown): Registration {
+    return new Registration(this.key, this.scope, this.form, value, { ...this.options, qualifier: this.qualifier });
+  }
 }
 
 export function keysOf({ key, options }: Pick<Registration, 'key' | 'options'>): Key[] {

@@ -1,8 +1,8 @@
 // The last stretch of every look-up and injection: from a ready record to the value that the asker gets.
 import { claim } from '../instances/claims.js';
-import { onBehalfOf } from '../instances/failures.js';
+import { creationFailure } from '../instances/failures.js';
 import { READY, type InstanceRecord } from '../instances/record.js';
-import { currentRecord } from '../instances/running.js';
+import { currentRecord, pathFor } from '../instances/running.js';
 import { chainOf } from '../interception/chain.js';
 import { intercepted, runGuarded } from '../interception/invoking.js';
 import { checkWrapper } from '../interception/wrapping.js';
@@ -33,12 +33,14 @@ export function buildOn(layers: Iterable<Layer>, record: InstanceRecord | undefi
 
 function aroundGet(record: InstanceRecord, chain: readonly Interceptor[], value: unknown): unknown {
   const { bean } = record;
-  return onBehalfOf(bean, () => {
+  try {
     for (const interceptor of chain) {
       if (!interceptor.aroundGet) continue;
       value = checkWrapper(runGuarded(interceptor, 'aroundGet', value, bean), value, bean, 'aroundGet');
     }
     if (record.hooks && value !== record.value) claim(record, value);
     return value;
-  });
+  } catch (error) {
+    throw creationFailure(error, bean, pathFor(bean.key));
+  }
 }

@@ -10,7 +10,7 @@ import { unproxiable } from '../instances/failures.js';
 import { LIFECYCLE_METHODS } from '../instances/hooks.js';
 import { liveRecord } from '../instances/lists.js';
 import { markLate } from '../instances/ownership.js';
-import { createRecord, READY, type InstanceRecord } from '../instances/record.js';
+import { InstanceRecord, READY } from '../instances/record.js';
 import { currentRecord, pathFor, running } from '../instances/running.js';
 import { standIn } from '../interception/stand-in.js';
 import { Teardown } from '../lifecycle/teardown.js';
@@ -126,7 +126,7 @@ export class InstanceHandle implements Instance<unknown, unknown[]> {
     // A primitive, such as a file descriptor, has no identity to be found by, so it is taken on trust.
     const bean = this.#from.container.find(this.#dep.key, this.#dep.qualifier);
     if (bean?.lifetime !== 'dependent' || value === undefined) return undefined;
-    return Object.assign(createRecord(bean), { state: READY, value });
+    return Object.assign(new InstanceRecord(bean), { state: READY, value });
   }
 
   #reach(options: Options | undefined, look: (context: ContextState | undefined) => unknown): unknown {

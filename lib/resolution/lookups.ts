@@ -61,7 +61,7 @@ export const VIEWPOINT = Symbol();
  */
 export abstract class Lookups implements Lookup {
   /** @internal */
-  protected abstract [VIEWPOINT](): Viewpoint;
+  abstract [VIEWPOINT](): Viewpoint;
 
   /** The bean. Throws `BeanNotReadyError` while it is pending. */
   get<K extends Key>(key: K, ...options: WithArgs<ArgsOf<K>, QualifierOptions>): ValueOf<K>;

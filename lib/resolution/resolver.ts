@@ -43,7 +43,7 @@ export class InstanceResolver extends Lookups implements Resolver {
     this.#record = record;
   }
 
-  protected [VIEWPOINT](): Viewpoint {
+  [VIEWPOINT](): Viewpoint {
     return viewpoint(this.#record.bean.container, undefined, this.#record);
   }
 

@@ -68,3 +68,16 @@ export function whenGone(request: RawRequest, response: RawResponse, gone: () =>
   });
   return () => cancel();
 }
+
+/** Something that is kept for each response. In a WeakMap it would keep the response alive until a full collection. */
+export class Attachment<T> {
+  readonly #key = Symbol('beanbus');
+
+  get(response: RawResponse): T | undefined {
+    return (response as unknown as Record<symbol, T>)[this.#key];
+  }
+
+  set(response: RawResponse, value: T): void {
+    (response as unknown as Record<symbol, T>)[this.#key] = value;
+  }
+}

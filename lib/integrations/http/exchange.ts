@@ -1,7 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import { Alarm } from '../../core/alarm.js';
-import { isAnswered, isGone, whenGone, type RawRequest, type RawResponse } from './connection.js';
+import { Attachment, isAnswered, isGone, whenGone, type RawRequest, type RawResponse } from './connection.js';
 
 /** Something that lasts as long as an exchange. */
 export interface Participant {
@@ -14,7 +14,7 @@ export interface Participant {
 
 type Method = (...args: unknown[]) => unknown;
 
-const exchanges = new WeakMap<RawResponse, Exchange>();
+const exchanges = new Attachment<Exchange>();
 const FAREWELLS = new Set<unknown>(['close', 'aborted', 'error']);
 
 /** One request and its response. Runs their callbacks in the request's context, and ends each participant once. */
@@ -62,7 +62,7 @@ export class Exchange {
   /** Listeners run in the context of whatever emits: the socket's, or that of another request on it. */
   #carryListeners(emitter: EventEmitter): void {
     const emit = emitter.emit.bind(emitter);
-    emitter.emit = (event, ...args: unknown[]) => {
+    replace(emitter, 'emit', (event, ...args: unknown[]) => {
       const outer = this.#inFarewell;
       this.#inFarewell ||= FAREWELLS.has(event);
       try {
@@ -71,21 +71,21 @@ export class Exchange {
         this.#inFarewell = outer;
         if (event === 'close' && emitter === this.#response) this.#close();
       }
-    };
+    });
   }
 
   /** A pipelined response is written out by the one before it, whose context its callbacks would get. */
   #carryWrites(response: { write: Method }): void {
     const { write } = response;
-    response.write = (...args) => write.apply(response, args.map(bindIfCallback));
+    replace(response, 'write', (...args) => write.apply(response, args.map(bindIfCallback)));
   }
 
   #watchEnd(response: { end: Method }): void {
     const { end } = response;
-    response.end = (...args) => {
+    replace(response, 'end', (...args) => {
       this.#answer();
       return end.apply(response, args);
-    };
+    });
   }
 
   #answer(): void {
@@ -123,6 +123,11 @@ export class Exchange {
     if (!this.#answered) this.#cutShort.push(participant);
     stay.scope.runInAsyncScope(() => participant.end());
   }
+}
+
+/** V8 puts a closure that is assigned straight to a property in the old generation, and so the request that it holds. */
+function replace<T, Name extends keyof T>(target: T, name: Name, method: T[Name]): void {
+  target[name] = method;
 }
 
 function bindIfCallback(argument: unknown): unknown {

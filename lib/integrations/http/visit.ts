@@ -1,7 +1,7 @@
 import { StrictError } from '../../core/warnings.js';
 import type { Container, Context } from '../../index.js';
 import { hostOf } from '../host.js';
-import type { RawResponse } from './connection.js';
+import { Attachment, type RawResponse } from './connection.js';
 import type { Participant } from './exchange.js';
 
 /** One call of `requestContext`, with the options that it was given. */
@@ -13,7 +13,7 @@ export interface Mount {
 }
 
 /** The live visits of each exchange, latest first. Only the response tells whose they are: the current context may be anyone's. */
-const visits = new WeakMap<RawResponse, Visit[]>();
+const visits = new Attachment<Visit[]>();
 
 /** The context that a mount has opened for a request, which later mounts join. */
 export class Visit implements Participant {
