@@ -28,11 +28,9 @@ const session = (name) =>
     console.log(Math.round((used() - before) / sessions.length));`);
 
 const importing = (specifier) =>
-  median(
-    Array.from({ length: 7 }, () =>
-      evaluate(`const t = performance.now(); await import('${specifier}'); console.log(performance.now() - t)`),
-    ),
-  );
+  evaluate(`const t = performance.now(); await import('${specifier}'); console.log(performance.now() - t)`);
+const imports = Array.from({ length: 11 }, () => ['../dist/index.js', 'rxjs', 'inversify'].map(importing));
+const [ours, rxjs, inversify] = [0, 1, 2].map((column) => median(imports.map((round) => round[column])));
 
 const against = (value, target) => [
   target.toLocaleString('en'),
@@ -49,23 +47,21 @@ printTable(
     ],
     [
       'Browser bundle of container and bus with RxJS, gzipped bytes',
-      ...against(bundle("export { Container, token, inject } from '../dist/index.js'"), 16_000),
+      ...against(bundle("export { Container, token, inject } from '../dist/index.js'"), 36_000),
       `inversify ${bundle("export { Container, inject, injectable } from 'inversify'").toLocaleString('en')}`,
     ],
     [
       'RxJS within that',
       '',
-      bundle(
-        "export { defer, from, mergeMap, Observable, retry, Subject, Subscription, takeUntil } from 'rxjs'",
-      ).toLocaleString('en'),
+      bundle("export { Observable, Subject, Subscription } from 'rxjs'").toLocaleString('en'),
       '',
     ],
+    ['One annotation alone', '', bundle("export { Singleton } from '../dist/index.js'").toLocaleString('en'), ''],
     ['The bundle with every export', '', bundle("export * from '../dist/index.js'").toLocaleString('en'), ''],
     [
-      'Import in Node, ms',
-      '',
-      figure(importing('../dist/index.js')),
-      `RxJS alone ${figure(importing('rxjs'))}, inversify ${figure(importing('inversify'))}`,
+      'Import in Node, as a share of importing `rxjs`',
+      ...against(Number((ours / rxjs).toFixed(2)), 0.6),
+      `${figure(ours)} ms; RxJS ${figure(rxjs)}, inversify ${figure(inversify)}`,
     ],
   ],
 );

@@ -7,7 +7,7 @@ import { pathFor } from '../instances/running.js';
 import { checkNotWaitingForCaller } from '../instances/waiting.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
 import type { Args, Bean } from '../registry/bean.js';
-import { homeFor } from '../resolution/resolve.js';
+import { homeFor, take } from '../resolution/resolve.js';
 import { perform, receive } from './construction.js';
 import { admit, BaseFactory, startNow, startWaiting } from './factory.js';
 
@@ -38,6 +38,16 @@ export class SharedFactory extends BaseFactory {
 
 /** Session beans, and those of any other scope that has contexts. */
 export class ScopedFactory extends BaseFactory {
+  override get(context: ContextState | undefined): unknown {
+    const { bean } = this;
+    if (context?.scope !== bean.scope || context.ended) return super.get(context);
+    // It is asked for in its own context, so there is none to find or enter.
+    let record = findIn(context, bean);
+    if (record !== undefined) return take(reuse(record));
+    publish((record = admit(bean, context, undefined)));
+    return take(startNow(record, this));
+  }
+
   obtain(context: ContextState | undefined, args: Args, wait: boolean): InstanceRecord {
     const home = homeFor(this.bean, context);
     const record = findIn(home, this.bean);

@@ -25,12 +25,10 @@ function byAge(a: InstanceRecord, b: InstanceRecord): number {
 
 /** Sorts records so that each comes after those that it uses, and so must end before them. */
 export function sortByUse(records: InstanceRecord[]): InstanceRecord[] {
+  let late = records.length > 1 && records[0]!.bean.usage?.late;
+  for (let i = 1; i < records.length; i++) late ||= records[i]!.bean.usage?.late;
   for (let i = 1; i < records.length; i++) if (byAge(records[i - 1]!, records[i]!) > 0) records.sort(byAge);
-  return records.length > 1 && records.some(reachesLate) ? sortByGraph(records) : records;
-}
-
-function reachesLate({ bean }: InstanceRecord): boolean {
-  return bean.usage?.late === true;
+  return late ? sortByGraph(records) : records;
 }
 
 /** A handle can reach a younger bean. Its holder is then moved ahead of that bean, and age still decides the rest. */

@@ -9,6 +9,61 @@ import {
 import { expect } from 'chai';
 import { failing, logging, makeServerContainer, thrown, tick } from '../support/helpers.js';
 
+describe('a dependent whose first results needed no hooks', () => {
+  const [Made, Holder] = [token('Made'), token('Holder')];
+  const forms = { useFactory: (make) => ({ useFactory: make }), 'a resolver': (make) => () => make() };
+
+  for (const [name, form] of Object.entries(forms)) {
+    describe(`made by ${name}`, () => {
+      let c, make;
+      beforeEach(() => {
+        make = () => ({});
+        c = makeServerContainer().registerDependent(
+          Made,
+          form(() => make()),
+        );
+        for (const _ of [1, 2, 3]) c.get(Made);
+      });
+
+      for (const hook of ['onPostConstruct', 'onPreDestroy', Symbol.dispose, Symbol.asyncDispose]) {
+        it(`still runs a later one's ${String(hook)}`, async () => {
+          let calls = 0;
+          make = () => ({ [hook]: () => calls++ });
+          c.registerApplication(Holder, { useFactory: () => 1, deps: [Made] }).get(Holder);
+          await c.close();
+          expect(calls).to.equal(1);
+        });
+      }
+
+      it('still waits for a promise', () => {
+        make = async () => 1;
+        thrown(() => c.get(Made), BeanNotReadyError);
+      });
+
+      it('still takes nothing, and a Proxy that throws on or answers to any name', () => {
+        for (const value of [
+          undefined,
+          null,
+          ...[failing('unknown'), () => failing('called')].map((get) => new Proxy({}, { get })),
+        ]) {
+          make = () => value;
+          expect(c.get(Made) === value).to.equal(true);
+        }
+      });
+
+      it('reads nothing from a factory of Proxies', () => {
+        const read = [];
+        c.registerDependent(
+          Holder,
+          form(() => new Proxy({}, { get: (_, key) => void read.push(key) })),
+        );
+        for (const _ of [1, 2, 3]) c.get(Holder);
+        expect(read).to.eql([]);
+      });
+    });
+  }
+});
+
 describe('a bean whose first instances needed no hooks', () => {
   const Dep = token('Dep');
   let c, log, during, Plain, Part;
