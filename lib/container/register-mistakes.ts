@@ -162,7 +162,7 @@ type Unread<K, Deps> =
 /** Before version 7, the compiler reports every overload that failed unless there are four, and then only the last. */
 interface Filler<Self, N> {
   /** Matches no call. */
-  (key: never, ...rest: (N & never)[]): Self;
+  (key: never, ...rest: Exclude<N, N>[]): Self;
 }
 
 /** The overloads that follow the forms. `Scope` is `'singleton'`, `'scoped'` or `'lazy'`. */
