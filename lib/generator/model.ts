@@ -7,6 +7,9 @@ export interface SourceLocation {
   readonly column: number;
 }
 
+/** The `from` of a reference to a global, which needs no import. */
+export const GLOBAL = '';
+
 /** Something that the output imports. */
 export interface Reference {
   /** The absolute path of a source file, or the specifier of a package. */
@@ -30,6 +33,9 @@ export interface TypeKey {
   /** Set if the type is a class that can be its own key. Any other takes a token. */
   readonly asClass: Reference | undefined;
 }
+
+/** The key of an optional parameter whose type no bean can have, such as `retries = 3`. It is given `undefined`. */
+export const NO_KEY: TypeKey = { name: 'undefined', identifier: 'undefined', text: ['undefined'], asClass: undefined };
 
 /** What a parameter is given. `beans` are those that meet it, in order: all of them for a list, or else at most one. */
 export type Parameter = { readonly name: string; readonly location: SourceLocation } & (
