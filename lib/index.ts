@@ -16,7 +16,9 @@ export {
 } from './annotations/annotations.js';
 export { inject } from './resolution/inject.js';
 export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './registry/types.js';
-export type { AsyncEventOptions, EventOptions, Events, Isolate, Streams, SubscribeOptions } from './bus/types.js';
+export type { AsyncEventOptions, EventOptions, Isolate, SubscribeOptions } from './bus/types.js';
+export { Events, Streams } from './bus/types.js';
+export { InjectionPoint } from './registry/types.js';
 export { Shutdown, Startup } from './container/announcements.js';
 export { Container, ddi } from './container/container.js';
 export type { Context } from './container/context.js';
@@ -34,6 +36,7 @@ export type {
 export { all, forward, instance, named, optional, proxy } from './core/dependencies.js';
 export type { Dep, Dependency, Injected, Instance } from './core/dependencies.js';
 export {
+  AmbiguousBeanError,
   BeanbusError,
   BeanCreationError,
   BeanNotFoundError,

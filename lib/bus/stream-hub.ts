@@ -1,5 +1,6 @@
 import type { ContextState } from '../contexts/context-state.js';
 import type { CurrentContext } from '../contexts/current-context.js';
+import { deleteFrom, entryOf, newMap } from '../core/collections.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { LimitExceededError } from '../core/errors.js';
 import { label, type Key } from '../core/keys.js';
@@ -67,7 +68,7 @@ export class StreamHub {
   close(key: Key, qualifier: unknown): void {
     const stream = this.find(key, qualifier);
     if (!stream) return;
-    this.#remove(key, qualifier);
+    deleteFrom(this.#streams, key, qualifier);
     // Its queued values come first.
     if (stream.waiting > 0 || this.#delivering) this.#queue.push([stream, COMPLETION]);
     else stream.complete();
@@ -116,15 +117,9 @@ export class StreamHub {
 
   #add(key: Key, qualifier: unknown): Stream {
     const stream = new Stream(label(key, qualifier), () => {
-      if (this.find(key, qualifier) === stream) this.#remove(key, qualifier);
+      if (this.find(key, qualifier) === stream) deleteFrom(this.#streams, key, qualifier);
     });
-    this.#streams.set(key, (this.#streams.get(key) ?? new Map<unknown, Stream>()).set(qualifier, stream));
+    entryOf(this.#streams, key, newMap).set(qualifier, stream);
     return stream;
-  }
-
-  #remove(key: Key, qualifier: unknown): void {
-    const streams = this.#streams.get(key)!;
-    streams.delete(qualifier);
-    if (streams.size === 0) this.#streams.delete(key);
   }
 }

@@ -1,5 +1,5 @@
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
-import type { Key, QualifierOptions, Token, ValueOf } from '../core/keys.js';
+import { builtInKey, type Key, type QualifierOptions, type Token, type ValueOf } from '../core/keys.js';
 
 /** The options of every `subscribe`. */
 export interface SubscribeOptions extends QualifierOptions {
@@ -96,6 +96,9 @@ export interface Events {
   fireWait: Fire<Promise<number>>;
 }
 
+/** The key of the event bus, for `deps`, `inject` and `@Inject`. Its subscriptions end with the instance. */
+export const Events: Token<Events> = /* @__PURE__ */ builtInKey('Events');
+
 /** Carries values that change. */
 export interface Streams {
   /** Calls `callback` with each later value. */
@@ -115,3 +118,6 @@ export interface Streams {
   /** Completes the stream and forgets its value. Later use starts afresh. */
   close(key: Key, options?: QualifierOptions): void;
 }
+
+/** The key of the streams, for `deps`, `inject` and `@Inject`. Their subscriptions end with the instance. */
+export const Streams: Token<Streams> = /* @__PURE__ */ builtInKey('Streams');

@@ -2,10 +2,11 @@
 import { activeHome } from '../contexts/context-state.js';
 import { aName, check, qualifierOf } from '../core/checks.js';
 import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
+import { notFound } from '../instances/failures.js';
 import { recordsIn, recordsOf } from '../instances/lists.js';
 import { destroyBeans, isDisposable, prepareInterceptors } from '../lifecycle/end-beans.js';
 import { Teardown } from '../lifecycle/teardown.js';
-import type { Bean } from '../registry/bean.js';
+import { hasQualifier, type Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { keysOf } from '../registry/registration.js';
 
@@ -59,8 +60,10 @@ export function beansAt(
   checkKey(key, `The key of ${call}`);
   const qualifier = qualifierOf(options, call);
   const bean = container.find(key, qualifier);
+  if (!bean && container.matches(key, qualifier).some((each) => !each.destroyed))
+    throw notFound(container, key, qualifier);
   if (bean?.container === container) return [bean];
-  return departingOf(container, key).filter((each) => [each.qualifier].includes(qualifier));
+  return departingOf(container, key).filter((each) => hasQualifier(each, qualifier));
 }
 
 export function beansOfType(container: ContainerState, key: Key, call: string): Bean[] {

@@ -7,6 +7,7 @@ import { addTargets, waitFor } from '../instances/waiting.js';
 import { discard, Teardown } from '../lifecycle/teardown.js';
 import type { Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
+import { builtInFor } from '../resolution/built-ins.js';
 import { InstanceHandle } from '../resolution/handles.js';
 import { deliver, gather } from '../resolution/supply.js';
 import { lookFrom, viewpoint } from '../resolution/viewpoint.js';
@@ -58,7 +59,9 @@ export class Lease {
     // A lease follows the current instance anyway, which is all that a proxy would add.
     this.#dep = { ...dep, via: undefined, optional: dep.optional || dep.optionalHandle };
     const from = viewpoint(container);
-    if (dep.via === 'instance') this.outcome = { value: new InstanceHandle(viewpoint(container, handleContext), dep) };
+    if (dep.via === 'builtIn') this.#attempt(() => builtInFor(dep.key, undefined));
+    else if (dep.via === 'instance')
+      this.outcome = { value: new InstanceHandle(viewpoint(container, handleContext), dep) };
     else this.#attempt(() => lookFrom(from, (context) => this.#start(context, args)));
   }
 

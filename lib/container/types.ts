@@ -11,8 +11,8 @@ export type ConflictPolicy = 'throw' | 'keep' | 'replace';
 export interface ContainerOptions {
   /** Used in messages. */
   readonly name?: string;
-  /** Decides which registrations with `environments` take effect. */
-  readonly environment?: string;
+  /** Decides which registrations with `environments` take effect. Of a list, one must match. */
+  readonly environment?: string | readonly string[];
   /** The default for its registrations. */
   readonly onConflict?: ConflictPolicy;
   /** Receives each failure that has no caller to throw to. The default is `console.error`. */
@@ -40,6 +40,10 @@ export type InterceptorSource<T = unknown> = InterceptorFor<T> | ((resolver: Res
 export interface BeanOptions<T, As = readonly Key<T>[]> extends QualifierOptions {
   /** Further keys that reach the same bean, under the same qualifier. */
   readonly as?: As;
+  /** Shares its keys with other `multi` beans, which `getAll` and `all` list. */
+  readonly multi?: boolean;
+  /** Is chosen where several beans match, and answers unqualified look-ups unless a bean is registered there. */
+  readonly primary?: boolean;
   /** Applied in order to each new instance. */
   readonly decorators?: readonly Decorator<T>[];
   /** Run in order, after those of `interceptAll`. */

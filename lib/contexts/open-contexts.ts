@@ -1,4 +1,4 @@
-import { entryOf, newMap } from '../core/collections.js';
+import { deleteFrom, entryOf, newMap } from '../core/collections.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { promised } from '../core/promises.js';
@@ -71,8 +71,7 @@ export class OpenContexts {
   /** Takes the context out of the reach of `find`, stops its timer and tells its listeners. */
   unlist(context: ContextState): void {
     const { scope, id, watch } = context;
-    const listed = id === undefined ? undefined : this.#listed.get(scope);
-    if (listed?.get(id) === context && listed.delete(id) && listed.size === 0) this.#listed.delete(scope);
+    if (id !== undefined && this.#listed.get(scope)?.get(id) === context) deleteFrom(this.#listed, scope, id);
     if (watch === undefined) return;
     this.#watched.delete(context);
     context.watch = undefined;

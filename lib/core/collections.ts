@@ -18,3 +18,15 @@ export function newMap<K, V>(): Map<K, V> {
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
+
+/** Deletes a member of the group under `key`, and the group with its last member. */
+export function deleteFrom<K, M>(
+  groups: Map<K, { delete(member: M): boolean; readonly size: number }> | undefined,
+  key: K,
+  member: M,
+): boolean {
+  const group = groups?.get(key);
+  if (!group?.delete(member)) return false;
+  if (group.size === 0) groups!.delete(key);
+  return true;
+}

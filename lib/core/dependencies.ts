@@ -1,6 +1,17 @@
 import { aFunction, check, oneQualifier } from './checks.js';
 import { InvalidArgumentError } from './errors.js';
-import { checkKey, DEPENDENCY, isKey, type ArgsOf, type Class, type Key, type Token, type ValueOf } from './keys.js';
+import {
+  checkKey,
+  DEPENDENCY,
+  isBuiltIn,
+  isKey,
+  nameOf,
+  type ArgsOf,
+  type Class,
+  type Key,
+  type Token,
+  type ValueOf,
+} from './keys.js';
 
 declare const injected: unique symbol;
 declare const timing: unique symbol;
@@ -114,8 +125,8 @@ export interface ParsedDep {
   all: boolean;
   /** A missing bean gives `undefined`. */
   optional: boolean;
-  /** The handle through which it is resolved late. */
-  via: 'instance' | 'proxy' | undefined;
+  /** The handle through which it is resolved late, or `'builtIn'` for a key that is no bean's. */
+  via: 'instance' | 'proxy' | 'builtIn' | undefined;
   /** A missing bean gives `undefined` in place of the handle. */
   optionalHandle: boolean;
 }
@@ -133,7 +144,9 @@ export function isForward(dep: unknown): boolean {
 export function readDep(dep: unknown, role: () => string): ParsedDep {
   if (!isDescriptor(dep)) {
     if (!isKey(dep)) checkKey(dep, role());
-    return depOn(dep, undefined);
+    const parsed = depOn(dep, undefined);
+    if (isBuiltIn(dep)) parsed.via = 'builtIn';
+    return parsed;
   }
   const { modifier, target, qualifier } = dep;
   if (modifier === 'forward') {
@@ -141,7 +154,12 @@ export function readDep(dep: unknown, role: () => string): ParsedDep {
     return readDep((target as () => unknown)(), role);
   }
   const parsed = readDep(target, role);
-  if (modifier === 'named') {
+  if (parsed.via === 'builtIn' && modifier !== 'optional') {
+    throw new InvalidArgumentError(
+      `${role()} puts ${modifier}() around ${nameOf(parsed.key)}, which is built in.`,
+      'Name it alone.',
+    );
+  } else if (modifier === 'named') {
     check(qualifier, oneQualifier, `The qualifier in ${role()}`);
     parsed.qualifier = qualifier;
   } else if (modifier === 'optional') {

@@ -9,6 +9,7 @@ export type WarningCode =
 /** The stable identifier of each kind of error. */
 export type ErrorCode =
   | 'BEAN_NOT_FOUND'
+  | 'AMBIGUOUS_BEAN'
   | 'DUPLICATE_BEAN'
   | 'CIRCULAR_DEPENDENCY'
   | 'BEAN_NOT_READY'
@@ -39,6 +40,11 @@ export abstract class BeanbusError extends Error {
 /** Nothing is registered under the key and qualifier. */
 export class BeanNotFoundError extends BeanbusError {
   readonly code = 'BEAN_NOT_FOUND';
+}
+
+/** Several beans match a look-up for one. */
+export class AmbiguousBeanError extends BeanbusError {
+  readonly code = 'AMBIGUOUS_BEAN';
 }
 
 /** The key and qualifier are taken. */
@@ -109,6 +115,7 @@ export class BeanCreationError extends BeanbusError {
 for (const [name, type] of Object.entries({
   BeanbusError,
   BeanNotFoundError,
+  AmbiguousBeanError,
   DuplicateBeanError,
   CircularDependencyError,
   BeanNotReadyError,

@@ -1,4 +1,4 @@
-import { KEEP_ONE_COPY } from './copies.js';
+import { acrossCopies, KEEP_ONE_COPY } from './copies.js';
 import { InvalidArgumentError } from './errors.js';
 
 declare const signature: unique symbol;
@@ -120,4 +120,15 @@ export function checkKey(value: unknown, role: string): asserts value is Key {
         ? `It comes from a second, older copy of beanbus. ${KEEP_ONE_COPY}`
         : "Pass a class, or a key made with token('Name').",
   );
+}
+
+const BUILT_IN = Symbol.for('beanbus.builtIn');
+
+/** A key that the container answers itself. Every copy of beanbus has the same one. */
+export function builtInKey<T>(name: string): Token<T> {
+  return acrossCopies(`key.${name}`, Object.assign(token<T>(name), { [BUILT_IN]: true }));
+}
+
+export function isBuiltIn(key: Key): boolean {
+  return typeof key === 'object' && BUILT_IN in key;
 }

@@ -27,6 +27,9 @@ export function promised<T>(work: () => T | Promise<T>): Promise<T> {
   }
 }
 
+/** The default `closeTimeout`. */
+export const CLOSE_TIMEOUT = 10_000;
+
 /** The container's settings that an ending follows. */
 export interface EndingPolicy {
   readonly closeTimeout: number;
@@ -59,6 +62,11 @@ export function unsettled(name: string, policy: EndingPolicy): ReadyTimeoutError
     `${name} did not settle within ${policy.closeTimeout} ms, so the ending went on without it.`,
     'Check that it does not await the ending that it is part of, or raise closeTimeout.',
   );
+}
+
+/** The default `onError`. */
+export function logError(error: unknown): void {
+  console.error(error);
 }
 
 /** Gives a failure to `onError`. If that fails too, the console gets both. */

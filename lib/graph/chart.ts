@@ -63,7 +63,7 @@ export function chartOf({ wiring, findings }: Examination): Chart {
     return {
       from: registered.get(edge.from)!.id,
       to: target(edge).id,
-      kind: prerequisite ? 'dependsOn' : (dep.via ?? (dep.all ? 'all' : 'direct')),
+      kind: prerequisite ? 'dependsOn' : ((dep.via as ChartEdge['kind'] | undefined) ?? (dep.all ? 'all' : 'direct')),
       optional: dep.optional || dep.optionalHandle,
       problem: faulty.has(edge),
     };

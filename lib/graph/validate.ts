@@ -1,5 +1,6 @@
 import { around, isContainer, stateOf, type Container } from '../container/container.js';
-import { aBoolean, aName, checkOptions } from '../core/checks.js';
+import { aBoolean, checkOptions } from '../core/checks.js';
+import { unique } from '../core/collections.js';
 import { InvalidArgumentError, type BeanbusError } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { createFactory } from '../factories/create-factory.js';
@@ -9,6 +10,7 @@ import { checkModule, type Module } from '../modules/module.js';
 import { Registrar, warnings } from '../modules/registrar.js';
 import type { Bean } from '../registry/bean.js';
 import { ContainerState } from '../registry/container-state.js';
+import { anEnvironment } from '../registry/settings.js';
 import type { BeanInfo } from '../registry/types.js';
 import { examine } from '../wiring/problems.js';
 import type { Finding, Wiring } from '../wiring/wiring.js';
@@ -24,7 +26,7 @@ export interface Validation {
 /** The options of `validate`. */
 export interface ValidateOptions {
   /** The environment in which to load a module. A container has its own. */
-  readonly environment?: string;
+  readonly environment?: string | readonly string[];
   /** Lists as problems the warnings that can be seen in advance. */
   readonly strict?: boolean;
 }
@@ -64,16 +66,17 @@ function summarise({ wiring, findings }: Examination): Validation {
 
 /** Finds every missing bean, cycle, duplicate and scope mismatch at once. It constructs nothing. */
 export async function validate(subject: Container | Module, options: ValidateOptions = {}): Promise<Validation> {
-  checkOptions(options, { environment: aName, strict: aBoolean }, 'validate');
+  checkOptions(options, { environment: anEnvironment, strict: aBoolean }, 'validate');
   if (!isContainer(subject)) {
     checkModule(subject, 'The argument of validate');
     return dryRun(subject, options, summarise);
   }
   const state = stateOf(subject);
   state.checkOpen();
-  if (options.environment !== undefined && options.environment !== state.settings.environment) {
+  const [asked, own] = [[options.environment ?? state.settings.environments].flat(), state.settings.environments];
+  if (unique([...asked, ...own]).some((name) => !asked.includes(name) || !own.includes(name))) {
     throw new InvalidArgumentError(
-      `This container has made its registrations for another environment than ${show(options.environment)}.`,
+      `This container has made its registrations for another environment than ${asked.map(show).join(', ')}.`,
       'Validate the module that makes them, or leave environment out.',
     );
   }

@@ -1,6 +1,8 @@
 // The wording of what can go wrong in a look-up. Validation reports the same errors.
 import { contextEnded, type ContextState } from '../contexts/context-state.js';
+import { unique } from '../core/collections.js';
 import {
+  AmbiguousBeanError,
   BeanbusError,
   BeanCreationError,
   BeanNotFoundError,
@@ -33,7 +35,7 @@ function namesIn(container: ContainerState): Set<string> {
 
 function adviceOnMissing(container: ContainerState, key: Key, qualifier: unknown): string {
   const name = nameOf(key);
-  const qualifiers = container.findAll(key).map((bean) => bean.qualifier);
+  const qualifiers = unique(container.findAll(key).map((bean) => bean.qualifier));
   if (qualifiers.length > 0) {
     const shown = qualifiers.slice(0, 10).map((each) => (each === undefined ? 'no qualifier' : show(each)));
     if (qualifiers.length > 10) shown.push('...');
@@ -45,9 +47,31 @@ function adviceOnMissing(container: ContainerState, key: Key, qualifier: unknown
   return `Register ${name}, or await the load of its module, before it is needed. Or ask with optional() or getOptional().`;
 }
 
+function ambiguous(key: Key, qualifier: unknown, matches: readonly Bean[], path: readonly string[]): BeanbusError {
+  const lines = matches.slice(0, 10).map((bean) => {
+    const { form, source } = bean.registration;
+    const { module } = bean.registrar;
+    const details = [
+      form === 'class' && source !== bean.key && show(source),
+      bean.scope,
+      bean.options.primary && 'primary',
+      module && `module ${show(module)}`,
+    ];
+    return `\n  ${labelOf(bean)} (${details.filter(Boolean).join(', ')})`;
+  });
+  return new AmbiguousBeanError(
+    `${matches.length} beans match ${label(key, qualifier)}:${lines.join('')}${matches.length > 10 ? '\n  ...' : ''}`,
+    `Mark just one with primary: true, give them qualifiers, or ask for all(${nameOf(key)}).`,
+    path,
+  );
+}
+
+/** Why a look-up for one bean has found none, or several. */
 export function notFound(container: ContainerState, key: Key, qualifier: unknown, path = pathFor(key)): BeanbusError {
   if (container.closing) return containerClosed(container.name, path);
   container.onFirstUse?.();
+  const matches = container.matches(key, qualifier);
+  if (matches.length > 1) return ambiguous(key, qualifier, matches, path);
   return new BeanNotFoundError(
     `No bean for ${label(key, qualifier)}.`,
     adviceOnMissing(container, key, qualifier),

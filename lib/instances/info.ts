@@ -26,11 +26,9 @@ function dependenciesOf(bean: Bean): DependencyInfo[] {
   const prerequisites = prerequisitesOf(bean);
   const met = new Set([...deps, ...prerequisites].flatMap((dep) => bean.container.targetsOf(dep)));
   // A hidden bean, or the unlisted maker of an interceptor, is not what its key finds.
-  const seen = [...(bean.usage?.seen ?? NONE)].filter(
-    (it) => !met.has(it) && bean.container.find(it.key, it.qualifier) === it,
-  );
+  const seen = [...(bean.usage?.seen ?? NONE)].filter((it) => !met.has(it) && bean.container.shows(it));
   return [
-    ...deps.map((dep) => declared(dep, dep.via ?? (dep.all ? 'all' : 'direct'))),
+    ...deps.flatMap((dep) => (dep.via === 'builtIn' ? [] : declared(dep, dep.via ?? (dep.all ? 'all' : 'direct')))),
     ...prerequisites.map((dep) => declared(dep, 'dependsOn')),
     ...seen.map(({ key, qualifier }) => dependency(key, qualifier, 'seen')),
   ];

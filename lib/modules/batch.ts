@@ -69,7 +69,7 @@ export class Batch {
     const container = this.#container;
     for (const old of [...this.#replaced].reverse()) {
       if (old.destroyed) continue;
-      if (keysOf(old).some((key) => old.layer.get(key, old.qualifier)?.destroyed === false)) {
+      if (keysOf(old).some((key) => old.layer.rivalsOf(old.registration, key).some((rival) => !rival.destroyed))) {
         // Someone else has taken its place meanwhile.
         destroyBeans([old]).catch(container.report);
       } else {

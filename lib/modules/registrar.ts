@@ -65,7 +65,7 @@ export class Registrar {
     const { root } = container;
     const { environments, registerIf, decorators, interceptors, dependsOn } = registration.options;
     this.checkOpen();
-    if (environments && !environments.includes(container.settings.environment!)) return undefined;
+    if (environments && !environments.some((name) => container.settings.environments.includes(name))) return undefined;
     if (!isWanted(registerIf, 'a registration')) return undefined;
 
     const layer = this.layer?.closing === false ? this.layer : container.top;
@@ -95,13 +95,15 @@ export class Registrar {
 
   /** The beans that a registration replaces, or `undefined` if it gives way to one. */
   #displaced(registration: Registration, layer: Layer): readonly Bean[] | undefined {
-    const { key, qualifier, options } = registration;
-    if (options.as === undefined && layer.get(key, qualifier) === undefined) return NONE;
+    const { key, options } = registration;
+    if (options.as === undefined && layer.rivalsOf(registration, key).length === 0) return NONE;
     const policy = options.onConflict ?? this.container.settings.onConflict;
     const replaced = new Set<Bean>();
-    for (const each of keysOf(registration)) {
-      const holder = layer.get(each, qualifier);
-      if (!holder || holder.destroyed) continue;
+    const rivals = keysOf(registration).flatMap((each) =>
+      layer.rivalsOf(registration, each).map((holder) => ({ each, holder })),
+    );
+    for (const { each, holder } of rivals) {
+      if (holder.destroyed) continue;
       if (policy === 'keep') return undefined;
       if (policy === 'throw' || holder.options.destroyable === false) {
         const error = duplicate(each, holder, policy !== 'throw');

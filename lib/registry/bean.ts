@@ -109,3 +109,8 @@ export class Bean {
 export function labelOf({ key, qualifier }: Bean): string {
   return label(key, qualifier);
 }
+
+/** Compares as a `Map` does. */
+export function hasQualifier(bean: Bean, qualifier: unknown): boolean {
+  return [bean.qualifier].includes(qualifier);
+}

@@ -9,7 +9,7 @@ import { containerClosed } from '../core/errors.js';
 import type { Key } from '../core/keys.js';
 import { report } from '../core/promises.js';
 import type { InterceptorEntry } from '../interception/chain.js';
-import type { Bean, BeanFactory } from './bean.js';
+import { hasQualifier, type Bean, type BeanFactory } from './bean.js';
 import { Layer } from './layer.js';
 import { keysOf } from './registration.js';
 import { RootState } from './root-state.js';
@@ -17,16 +17,22 @@ import { settingsFrom, type Settings } from './settings.js';
 
 const MOST_REMEMBERED = 4;
 
+/** Those for which `holds` does, unless that leaves none. */
+function narrow(beans: Bean[], holds: (bean: Bean) => boolean): Bean[] {
+  return beans.some(holds) ? beans.filter(holds) : beans;
+}
+
 function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
   return unique(beans).sort((a, b) => a.index - b.index);
 }
 
 /** The state of one container: its beans in layers, and which of them and of its parent's a key finds. */
 export class ContainerState implements BusContainer {
-  /** The visible beans of the default qualifier: the base layer's own Map if nothing hides it, and otherwise a cache. */
+  /** The visible beans of the default qualifier: the base layer's own Map if that has them all, and otherwise a cache. */
   index: Map<Key, Bean>;
   /** The first few qualified beans that each key has found, which spares a second Map. */
   #qualified: Map<Key, readonly Bean[]> | undefined;
+  #layersInView: Layer[] | undefined;
   /** Changes whenever a key might find another bean. */
   version = 0;
   /** The beans whose factories hold links, which such a change discards. */
@@ -93,6 +99,7 @@ export class ContainerState implements BusContainer {
     return layers.length === 1 ? layers[0]! : layers.findLast((layer) => !layer.closing)!;
   }
 
+  /** The one bean that a look-up finds. */
   find(key: Key, qualifier: unknown): Bean | undefined {
     if (qualifier !== undefined) return this.#findQualified(key, qualifier);
     let bean = this.index.get(key);
@@ -109,32 +116,67 @@ export class ContainerState implements BusContainer {
   }
 
   #search(key: Key, qualifier: unknown): Bean | undefined {
-    for (let i = this.layers.length - 1; i >= 0; i--) {
-      const bean = this.layers[i]!.get(key, qualifier);
-      if (bean !== undefined) return bean;
-    }
-    return this.closed ? undefined : this.parent?.find(key, qualifier);
+    const matches = this.matches(key, qualifier);
+    return matches.length === 1 ? matches[0] : undefined;
   }
 
-  /** The visible beans of a key, in registration order. */
+  /** Its own layers and its ancestors', the nearest first. */
+  #visibleLayers(): Layer[] {
+    return (this.#layersInView ??= [...this.layers]
+      .reverse()
+      .concat(this.parent && !this.closed ? this.parent.#visibleLayers() : NONE));
+  }
+
+  /** The beans that could answer a look-up for one. More than one is an ambiguity, for which `find` gives nothing. */
+  matches(key: Key, qualifier: unknown): readonly Bean[] {
+    for (const layer of this.#visibleLayers()) {
+      const bean = layer.get(key, qualifier);
+      if (bean !== undefined) return [bean];
+      if (layer.choices?.has(key)) return this.#choose(key, qualifier);
+    }
+    return NONE;
+  }
+
+  #choose(key: Key, qualifier: unknown): Bean[] {
+    const all = this.findAll(key);
+    const exact = all.filter((bean) => hasQualifier(bean, qualifier));
+    const candidates =
+      exact.length > 0 || qualifier !== undefined ? exact : all.filter(({ options }) => options.primary);
+    const staying = narrow(candidates, (bean) => !bean.destroyed);
+    const primaries = staying.filter(({ options }) => options.primary);
+    const nearest = this.#visibleLayers().find((layer) => primaries.some((bean) => bean.layer === layer));
+    return nearest ? primaries.filter((bean) => bean.layer === nearest) : staying;
+  }
+
+  /** The visible beans of a key, in registration order. A bean hides those below it, unless both are `multi`. */
   findAll(key: Key): Bean[] {
-    const candidates = [...(this.parent?.findAll(key) ?? NONE), ...this.layers.flatMap((layer) => layer.allOf(key))];
-    return inRegistrationOrder(candidates.filter((bean) => this.find(key, bean.qualifier) === bean));
+    const onlyMulti = new Map<unknown, boolean>();
+    const isVisible = ({ qualifier, options: { multi = false } }: Bean): boolean => {
+      const above = onlyMulti.get(qualifier);
+      onlyMulti.set(qualifier, multi && above !== false);
+      return above === undefined || (above && multi);
+    };
+    return inRegistrationOrder(this.#visibleLayers().flatMap((layer) => layer.allOf(key).filter(isVisible)));
   }
 
   /** The beans that would meet a dep now. */
-  targetsOf({ key, qualifier, all }: ParsedDep): Bean[] {
+  targetsOf({ key, qualifier, all }: ParsedDep): readonly Bean[] {
     if (all) return this.findAll(key);
     const bean = this.find(key, qualifier);
-    return bean ? [bean] : [];
+    return bean ? [bean] : this.matches(key, qualifier);
+  }
+
+  /** Whether no other bean hides this one under `key`. */
+  shows(bean: Bean, key = bean.key): boolean {
+    if (!bean.options.multi) return this.find(key, bean.qualifier) === bean;
+    const above = this.#visibleLayers().find((layer) => layer === bean.layer || layer.get(key, bean.qualifier));
+    return above?.choices?.get(key)?.has(bean) === true;
   }
 
   /** Every visible bean, in registration order. */
   beans(): Bean[] {
-    const candidates = [...(this.parent?.beans() ?? NONE), ...this.ownBeans()];
-    return inRegistrationOrder(
-      candidates.filter((bean) => keysOf(bean).some((key) => this.find(key, bean.qualifier) === bean)),
-    );
+    const candidates = this.#visibleLayers().flatMap((layer) => layer.beans());
+    return inRegistrationOrder(candidates).filter((bean) => keysOf(bean).some((key) => this.shows(bean, key)));
   }
 
   /** The visible beans that are not being destroyed. */
@@ -177,9 +219,9 @@ export class ContainerState implements BusContainer {
   invalidate(): void {
     const base = this.layers[0]!.defaults;
     this.version++;
-    this.#qualified = undefined;
+    this.#qualified = this.#layersInView = undefined;
     this.root.changed();
-    if (this.layers.length === 1 && !this.parent) this.index = base;
+    if (this.layers.length === 1 && !this.parent && !this.layers[0]!.choices) this.index = base;
     else if (this.index === base) this.index = new Map();
     else if (this.index.size > 0) this.index.clear();
     if (this.linked.size > 0) {

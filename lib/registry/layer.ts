@@ -1,14 +1,16 @@
 import { Cleanups } from '../core/cleanups.js';
-import { entryOf, newMap } from '../core/collections.js';
+import { deleteFrom, entryOf, newMap, NONE, unique } from '../core/collections.js';
 import type { Key } from '../core/keys.js';
-import type { Bean } from './bean.js';
-import { keysOf } from './registration.js';
+import { hasQualifier, type Bean } from './bean.js';
+import { keysOf, type Registration } from './registration.js';
 
 /** The registrations of one layer, by key and qualifier. */
 export class Layer {
   /** Those with the default qualifier, which take a single look-up. */
   readonly defaults = new Map<Key, Bean>();
   #qualified: Map<Key, Map<unknown, Bean>> | undefined;
+  /** The `multi` and `primary` beans of each key, among which a look-up may have to choose. */
+  choices: Map<Key, Set<Bean>> | undefined = undefined;
   /** It is being popped, and takes no new registrations. */
   closing = false;
   /** The modules that were loaded into it. */
@@ -20,21 +22,33 @@ export class Layer {
     readonly name?: string,
   ) {}
 
+  /** The bean that has the key and qualifier to itself. */
   get(key: Key, qualifier: unknown): Bean | undefined {
     return qualifier === undefined ? this.defaults.get(key) : this.#qualified?.get(key)?.get(qualifier);
   }
 
-  allOf(key: Key): Bean[] {
-    const unqualified = this.defaults.get(key);
-    return [...(unqualified ? [unqualified] : []), ...(this.#qualified?.get(key)?.values() ?? [])];
+  /** The beans that a registration under the key and qualifier would conflict with. */
+  rivalsOf({ qualifier, options }: Registration, key: Key): readonly Bean[] {
+    const single = this.get(key, qualifier);
+    if (single) return [single];
+    return options.multi || !this.choices?.has(key)
+      ? NONE
+      : [...this.choices.get(key)!].filter((bean) => hasQualifier(bean, qualifier));
   }
 
-  /** Each bean, once for each of its keys. */
+  allOf(key: Key): Bean[] {
+    const unqualified = this.defaults.get(key);
+    return unique([
+      ...(unqualified ? [unqualified] : NONE),
+      ...(this.#qualified?.get(key)?.values() ?? NONE),
+      ...(this.choices?.get(key) ?? NONE),
+    ]);
+  }
+
+  /** Each bean, at least once. */
   beans(): Bean[] {
-    return [
-      ...this.defaults.values(),
-      ...[...(this.#qualified?.values() ?? [])].flatMap((beans) => [...beans.values()]),
-    ];
+    const groups = [this.defaults, ...(this.#qualified?.values() ?? NONE), ...(this.choices?.values() ?? NONE)];
+    return groups.flatMap((beans) => [...beans.values()]);
   }
 
   add(bean: Bean): void {
@@ -44,24 +58,25 @@ export class Layer {
 
   /** False if the bean was not here. */
   delete(bean: Bean): boolean {
-    const { qualifier } = bean;
-    const held = keysOf(bean).filter((key) => this.get(key, qualifier) === bean);
-    for (const key of held) {
-      if (qualifier === undefined) {
-        this.defaults.delete(key);
-      } else {
-        const beans = this.#qualified!.get(key);
-        if (beans?.delete(qualifier) && beans.size === 0) this.#qualified!.delete(key);
-      }
-    }
-    return held.length > 0;
+    return keysOf(bean).filter((key) => this.#unset(key, bean)).length > 0;
   }
 
   #set(key: Key, bean: Bean): void {
-    if (bean.qualifier === undefined) {
-      this.defaults.set(key, bean);
-    } else {
-      entryOf((this.#qualified ??= new Map<Key, Map<unknown, Bean>>()), key, newMap).set(bean.qualifier, bean);
-    }
+    const { qualifier, options } = bean.registration;
+    // A rival that is still here is on its way out.
+    if (options.multi || this.choices)
+      for (const rival of this.rivalsOf(bean.registration, key)) this.#unset(key, rival);
+    if (options.multi || options.primary)
+      entryOf((this.choices ??= new Map<Key, Set<Bean>>()), key, () => new Set()).add(bean);
+    if (options.multi) return;
+    if (qualifier === undefined) this.defaults.set(key, bean);
+    else entryOf((this.#qualified ??= new Map<Key, Map<unknown, Bean>>()), key, newMap).set(qualifier, bean);
+  }
+
+  #unset(key: Key, bean: Bean): boolean {
+    const { qualifier } = bean;
+    const wasChoice = deleteFrom(this.choices, key, bean);
+    if (this.get(key, qualifier) !== bean) return wasChoice;
+    return qualifier === undefined ? this.defaults.delete(key) : deleteFrom(this.#qualified, key, qualifier);
   }
 }

@@ -2,7 +2,7 @@
 import { lifetimeOf } from '../contexts/scopes.js';
 import { aBoolean, anArray, anything, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import { checkKey, isClass, nameOf, show, type Key } from '../core/keys.js';
+import { checkKey, isBuiltIn, isClass, nameOf, show, type Key } from '../core/keys.js';
 import { Registration, type RegistrationOptions } from './registration.js';
 import { beanRules } from './rules.js';
 
@@ -21,6 +21,7 @@ function refuse(key: Key, problem: string, fix: string): never {
 
 function readOptions(key: Key, scope: string, given: unknown, rules: Rules): RegistrationOptions | undefined {
   checkKey(key, 'The key of a registration');
+  if (isBuiltIn(key)) refuse(key, 'cannot take the place of a built-in key', 'Inject it with no registration.');
   if (given === undefined) return undefined;
   checkOptions(given, rules, () => `The registration of ${nameOf(key)}`);
   const options = given as RegistrationOptions;

@@ -23,6 +23,8 @@ function copy<T>(list: readonly T[] | undefined): readonly T[] | undefined {
 function copyOptions(options: RegistrationOptions): BeanOptions<unknown> {
   return {
     as: copy(options.as),
+    multi: options.multi,
+    primary: options.primary,
     decorators: copy(options.decorators),
     interceptors: copy(options.interceptors),
     dependsOn: copy(options.dependsOn),

@@ -9,6 +9,8 @@ export const aConflictPolicy: Rule = [
 export const beanRules: Rules = {
   qualifier: oneQualifier,
   as: anArray,
+  multi: aBoolean,
+  primary: aBoolean,
   decorators: /* @__PURE__ */ arrayOf(aFunction),
   interceptors: anArray,
   postConstruct: aFunction,

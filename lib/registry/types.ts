@@ -1,6 +1,14 @@
 import type { Events, Streams } from '../bus/types.js';
 import type { Instance, WithArgs } from '../core/dependencies.js';
-import type { ArgsOf, Class, Key, QualifierOptions, Token, ValueOf } from '../core/keys.js';
+import {
+  builtInKey,
+  type ArgsOf,
+  type Class,
+  type Key,
+  type QualifierOptions,
+  type Token,
+  type ValueOf,
+} from '../core/keys.js';
 
 /** The look-up methods that a container, a context and a factory's resolver share. */
 export interface Lookup {
@@ -60,6 +68,17 @@ export interface BeanInfo {
   readonly module: string | undefined;
   readonly dependencies: readonly DependencyInfo[];
 }
+
+/** Where a dependent is being injected. */
+export interface InjectionPoint {
+  /** The bean that it is being made for, or `undefined` if a look-up outside any bean asked for it. */
+  readonly consumer: BeanInfo | undefined;
+  /** The dependent's own qualifier. */
+  readonly qualifier: unknown;
+}
+
+/** The key with which a dependent learns whom it is being made for. */
+export const InjectionPoint: Token<InjectionPoint> = /* @__PURE__ */ builtInKey('InjectionPoint');
 
 /** A method call on its way to a bean. */
 export interface Invocation<T> {

@@ -2,8 +2,9 @@
 import { entryOf, NONE } from '../core/collections.js';
 import { isForward, readDep, type ParsedDep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import { ANY, type Key } from '../core/keys.js';
+import { ANY, nameOf, type Key } from '../core/keys.js';
 import { labelOf, type Bean, type BeanFactory } from './bean.js';
+import { InjectionPoint } from './types.js';
 
 export type Links = readonly (Bean | undefined)[];
 
@@ -42,9 +43,22 @@ function parse(bean: Bean, dep: unknown, list: List, position: number): ParsedDe
   const role = (): string => `${list}[${position}] of ${labelOf(bean)}`;
   const parsed = readDep(dep, role);
   if (parsed.via && list === 'dependsOn') {
-    throw new InvalidArgumentError(`${role()} is resolved late, so it cannot be waited for.`, 'Name the bean itself.');
+    throw new InvalidArgumentError(
+      `${role()} is ${parsed.via === 'builtIn' ? 'built in' : 'resolved late'}, so it cannot be waited for.`,
+      'Name the bean itself.',
+    );
   }
+  if (parsed.key === InjectionPoint) checkInjectionPoint(bean);
   return parsed;
+}
+
+export function checkInjectionPoint(bean: Bean): void {
+  if (bean.lifetime === 'dependent') return;
+  throw new InvalidArgumentError(
+    `${labelOf(bean)} (${bean.scope}) is shared by its consumers, so it has no InjectionPoint.`,
+    'Register it as a dependent, which is made for one consumer.',
+    [nameOf(bean.key)],
+  );
 }
 
 /** Checks the deps that can be read at registration. */
@@ -121,7 +135,11 @@ function usedBy({ container, usage }: Bean): Bean[] {
   if (!usage) return [];
   const late = (usage.deps ?? NONE).flatMap((dep) => (dep.via ? container.targetsOf(dep) : []));
   for (const [key, qualifiers] of usage.handles ?? NONE) {
-    late.push(...container.findAll(key).filter(({ qualifier }) => qualifiers.has(qualifier) || qualifiers.has(ANY)));
+    late.push(
+      ...container
+        .findAll(key)
+        .filter(({ qualifier, options }) => qualifiers.has(qualifier) || qualifiers.has(ANY) || options.primary),
+    );
   }
   return [...usage.links.filter((each) => each !== undefined), ...(usage.seen ?? NONE), ...late];
 }

@@ -1,7 +1,9 @@
 import { anArray, checkOptions, oneQualifier, qualifierOf, type Rules } from '../core/checks.js';
+import { unique } from '../core/collections.js';
 import { depOn, type Instance, type ParsedDep, type WithArgs } from '../core/dependencies.js';
 import {
   checkKey,
+  isBuiltIn,
   isKey,
   type ArgsOf,
   type Class,
@@ -11,10 +13,11 @@ import {
   type ValueOf,
 } from '../core/keys.js';
 import { promised } from '../core/promises.js';
-import { noteUse, running } from '../instances/running.js';
+import { currentRecord, noteUse, running } from '../instances/running.js';
 import type { Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import type { Lookup } from '../registry/types.js';
+import { builtInFor } from './built-ins.js';
 import { InstanceHandle } from './handles.js';
 import { resolve } from './resolve.js';
 import { supply, supplyWhenReady } from './supply.js';
@@ -39,6 +42,7 @@ function findNamed(container: ContainerState, key: Key, options: LookupOptions |
 }
 
 function look(from: Viewpoint, how: typeof supply, dep: ParsedDep, options?: LookupOptions): unknown {
+  if (isBuiltIn(dep.key) && !dep.all) return builtInFor(dep.key, from.holder ?? currentRecord());
   return lookFrom(from, (context) => how(from.container, dep, context, options?.args));
 }
 
@@ -102,9 +106,8 @@ export abstract class Lookups implements Lookup {
   /** The qualifiers under which the key is registered. */
   getByType(key: Key): unknown[] {
     checkKey(key, 'The key of getByType');
-    return this[VIEWPOINT]()
-      .container.findAll(key)
-      .flatMap((bean) => (bean.destroyed ? [] : [bean.qualifier]));
+    const beans = this[VIEWPOINT]().container.findAll(key);
+    return unique(beans.flatMap((bean) => (bean.destroyed ? [] : [bean.qualifier])));
   }
 
   /** A handle that looks the bean up when asked. */
@@ -116,6 +119,8 @@ export abstract class Lookups implements Lookup {
   /** Whether the bean is registered. */
   isRegistered(key: Key, options?: QualifierOptions): boolean {
     checkKey(key, 'The key of isRegistered');
-    return this[VIEWPOINT]().container.find(key, qualifierOf(options, 'isRegistered'))?.destroyed === false;
+    return this[VIEWPOINT]()
+      .container.matches(key, qualifierOf(options, 'isRegistered'))
+      .some((bean) => !bean.destroyed);
   }
 }

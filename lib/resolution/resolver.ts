@@ -1,6 +1,3 @@
-import { EventsView } from '../bus/events.js';
-import type { Port } from '../bus/port.js';
-import { StreamsView } from '../bus/streams.js';
 import type { Events, Streams } from '../bus/types.js';
 import type { WithArgs } from '../core/dependencies.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
@@ -9,20 +6,10 @@ import { running } from '../instances/running.js';
 import { cleanupsOf } from '../lifecycle/cancel.js';
 import type { Resolver } from '../registry/types.js';
 import { findUsed } from '../registry/usage.js';
+import { eventsFor, streamsFor } from './built-ins.js';
 import { Lookups, VIEWPOINT, type LookupOptions } from './lookups.js';
 import { resolve } from './resolve.js';
-import { reachedContext, viewpoint, type Viewpoint } from './viewpoint.js';
-
-/** The bus as one instance has it: its subscriptions end with it, and a scoped one hears only its own context. */
-function portOf(record: InstanceRecord): Port {
-  const { container, registrar } = record.bean;
-  return {
-    container,
-    cleanups: [cleanupsOf(record), ...registrar.port.cleanups],
-    home: record.owner && record.context,
-    context: record.context && (() => reachedContext(viewpoint(container, undefined, record))),
-  };
-}
+import { viewpoint, type Viewpoint } from './viewpoint.js';
 
 function signalOf(record: InstanceRecord): AbortSignal {
   const controller = new AbortController();
@@ -56,17 +43,11 @@ export class InstanceResolver extends Lookups implements Resolver {
   }
 
   get events(): Events {
-    return ((this.#made ??= {}).events ??= new EventsView(
-      this.#record.bean.container.root.events,
-      portOf(this.#record),
-    ));
+    return ((this.#made ??= {}).events ??= eventsFor(this.#record));
   }
 
   get streams(): Streams {
-    return ((this.#made ??= {}).streams ??= new StreamsView(
-      this.#record.bean.container.root.streams,
-      portOf(this.#record),
-    ));
+    return ((this.#made ??= {}).streams ??= streamsFor(this.#record));
   }
 
   get signal(): AbortSignal {

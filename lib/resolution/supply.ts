@@ -11,10 +11,10 @@ import type { ContainerState } from '../registry/container-state.js';
 import { handOut } from './hand-out.js';
 import { obtain, resolve } from './resolve.js';
 
-/** The beans that meet a dep. A missing one is an error unless the dep allows it. */
-export function meet(container: ContainerState, dep: ParsedDep): Bean[] {
+/** The beans that meet a dep. A missing one is an error unless the dep allows it, and so is an ambiguous one. */
+export function meet(container: ContainerState, dep: ParsedDep): readonly Bean[] {
   const beans = container.targetsOf(dep);
-  if (container.closed || (beans.length === 0 && !dep.all && !dep.optional))
+  if (container.closed || (!dep.all && (beans.length > 1 || (beans.length === 0 && !dep.optional))))
     throw notFound(container, dep.key, dep.qualifier);
   beans.forEach(noteUse);
   return beans;

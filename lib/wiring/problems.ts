@@ -29,7 +29,8 @@ function unmet(wiring: Wiring, users: Graph): Finding[] {
   return [...wiring.values()].flat().flatMap((edge) => {
     const { from, to, dep } = edge;
     // An instance() handle may be for a bean that comes later: that is what isResolvable is for.
-    const missing = !to && !(dep.all || dep.optional || dep.optionalHandle || dep.via === 'instance');
+    const mayBeAbsent = dep.optional || dep.optionalHandle || dep.via === 'instance';
+    const missing = !to && !dep.all && (!mayBeAbsent || from.container.targetsOf(dep).length > 1);
     if (!missing && !(dep.via === 'proxy' && to?.lifetime === 'dependent')) return [];
     const beans = new Set([from]);
     for (const bean of beans) if (beans.size <= LEAD_IN && users.get(bean)![0]) beans.add(users.get(bean)![0]!.from);

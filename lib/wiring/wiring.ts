@@ -6,7 +6,7 @@ import { depsOf, prerequisitesOf } from '../registry/usage.js';
 
 export interface Edge {
   readonly from: Bean;
-  /** Unset if nothing meets the need. */
+  /** Unset if nothing meets the dep, or if it is ambiguous. */
   readonly to: Bean | undefined;
   readonly dep: ParsedDep;
   readonly prerequisite: boolean;
@@ -24,8 +24,14 @@ export interface Finding {
 
 function edgesFor(from: Bean, deps: readonly ParsedDep[], prerequisite: boolean): Edge[] {
   return deps.flatMap((dep) => {
+    if (dep.via === 'builtIn') return [];
     const targets = from.container.targetsOf(dep).filter((bean) => !bean.destroyed);
-    return (targets.length > 0 ? targets : [undefined]).map((to) => ({ from, to, dep, prerequisite }));
+    return (targets.length === 1 || (dep.all && targets.length > 0) ? targets : [undefined]).map((to) => ({
+      from,
+      to,
+      dep,
+      prerequisite,
+    }));
   });
 }
 

@@ -6,6 +6,7 @@ import { consumer, tarball } from '../support/consumer.js';
 /** The most gzipped bytes of each browser bundle, RxJS included. docs/performance.md has the targets. */
 const ceilings = {
   "export { Container, inject, token } from 'beanbus'": 38_500,
+  "export * from 'beanbus/bus'": 12_000,
   "export { Singleton } from 'beanbus'": 6_500,
   "export { token } from 'beanbus'": 2_000,
 };

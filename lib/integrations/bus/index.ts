@@ -1,0 +1,57 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { drain } from '../../bus/drain.js';
+import { EventHub } from '../../bus/event-hub.js';
+import { EventsView } from '../../bus/events.js';
+import type { BusContainer } from '../../bus/port.js';
+import { StreamHub } from '../../bus/stream-hub.js';
+import { StreamsView } from '../../bus/streams.js';
+import type { Events, Streams } from '../../bus/types.js';
+import { CurrentContext } from '../../contexts/current-context.js';
+import { aFunction, checkOptions } from '../../core/checks.js';
+import { Cleanups } from '../../core/cleanups.js';
+import { CLOSE_TIMEOUT, logError, report } from '../../core/promises.js';
+
+export type { Events, Streams } from '../../bus/types.js';
+export { ANY, token } from '../../core/keys.js';
+
+/** The options of `createBus`. */
+export interface BusOptions {
+  /** Receives each failure that has no caller to throw to. The default is `console.error`. */
+  readonly onError?: (error: unknown) => unknown;
+}
+
+/** Events and streams, with no container. */
+export interface Bus {
+  readonly events: Events;
+  readonly streams: Streams;
+  /** Waits for the deliveries already accepted, then ends every subscription and stream for good. */
+  readonly close: () => Promise<void>;
+}
+
+/** Makes a bus that stands alone, for an app that needs no container. */
+export function createBus(options: BusOptions = {}): Bus {
+  checkOptions(options, { onError: aFunction }, 'createBus');
+  const container = {
+    name: 'bus',
+    closed: false as boolean,
+    closeTimeout: CLOSE_TIMEOUT,
+    currentContext: new CurrentContext(undefined),
+    onFirstUse: undefined,
+    subscribers: new Set(),
+    deliveries: new Map(),
+    report: report.bind(undefined, options.onError ?? logError),
+  } satisfies BusContainer;
+  const [cleanups, streams] = [new Cleanups(), new StreamHub(container.currentContext)];
+  const port = { container, cleanups: [cleanups], home: undefined, context: undefined };
+  const end = (): void => {
+    container.closed = true;
+    cleanups.end(container.report);
+    streams.closeAll();
+  };
+  let closure: Promise<void> | undefined;
+  return {
+    events: new EventsView(new EventHub(), port),
+    streams: new StreamsView(streams, port),
+    close: () => (closure ??= drain(container)?.finally(end) ?? Promise.resolve(end())),
+  };
+}
