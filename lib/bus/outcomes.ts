@@ -11,7 +11,7 @@ export class Outcomes {
   /** Those that were thrown inside the fire. */
   readonly errors: unknown[] = [];
   /** Those of its deliveries, by position, so that their order is that of the subscribers. */
-  #late: (readonly [error: unknown])[] | undefined;
+  #failures: (readonly [error: unknown])[] | undefined;
   #begun = 0;
   #ended = 0;
   #settle: (() => void) | undefined;
@@ -22,7 +22,7 @@ export class Outcomes {
   }
 
   fail(error: unknown, position: number): void {
-    (this.#late ??= [])[position] = [error];
+    (this.#failures ??= [])[position] = [error];
   }
 
   end(value: unknown): void {
@@ -34,7 +34,7 @@ export class Outcomes {
   conclude(): Promise<number> {
     return new Promise((resolve, reject) => {
       const settle = (): void => {
-        const errors = this.#late ? [...this.errors, ...this.#late.flat()] : this.errors;
+        const errors = this.#failures ? [...this.errors, ...this.#failures.flat()] : this.errors;
         if (errors.length > 0) reject(combine(errors, 'in the handlers of an event'));
         else resolve(this.reached - this.dropped);
       };

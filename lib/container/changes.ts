@@ -1,12 +1,12 @@
 // Changes to beans that are already registered.
-import { aFunction, anArray, arrayOf, check, qualifierOf } from '../core/checks.js';
+import { aFunction, anArray, arrayOf, check } from '../core/checks.js';
 import { NONE } from '../core/collections.js';
 import { outsideConstruction } from '../core/construction.js';
 import { InvalidArgumentError } from '../core/errors.js';
-import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
+import type { Key, QualifierOptions } from '../core/keys.js';
 import { adopt } from '../factories/construction.js';
 import { claim } from '../instances/claims.js';
-import { notFound, onBehalfOf } from '../instances/failures.js';
+import { onBehalfOf } from '../instances/failures.js';
 import { isPromise } from '../instances/hooks.js';
 import { recordsOf } from '../instances/lists.js';
 import { ENDED, InstanceRecord, isLive, READY, UNMADE } from '../instances/record.js';
@@ -18,21 +18,8 @@ import { interceptorEntry } from '../modules/interceptor-entry.js';
 import type { Registrar } from '../modules/registrar.js';
 import { labelOf, type Bean, type Wrappers } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
+import { requireBean } from '../resolution/require-bean.js';
 import { obtain } from '../resolution/resolve.js';
-
-/** The visible bean, which must be registered. `call` names the method that asks. */
-export function requireBean(
-  container: ContainerState,
-  key: Key,
-  options: QualifierOptions | undefined,
-  call: string,
-): Bean {
-  const qualifier = qualifierOf(options, call);
-  checkKey(key, `The key of ${call}`);
-  const bean = container.find(key, qualifier);
-  if (!bean || bean.destroyed) throw notFound(container, key, qualifier);
-  return bean;
-}
 
 function ownBean(registrar: Registrar, key: Key, options: QualifierOptions | undefined, call: string): Bean {
   const { container } = registrar;
@@ -90,7 +77,7 @@ export function addDecorator(
   );
   ready.forEach((record, i) => wrappers[i]!.forEach((wrapper, n) => wrap(record, wrapper, added[n])));
   for (const record of records)
-    if (record.state < READY) wrappingOf(record).late = [...wrappingOf(record).late, ...added];
+    if (record.state < READY) wrappingOf(record).addedSince = [...wrappingOf(record).addedSince, ...added];
   addWrappers(registrar, bean, 'decorators', added, () => recordsOf(bean).filter(isLive).forEach(unwrap));
 }
 

@@ -42,10 +42,11 @@ import {
   whenReady,
   whenReadyRules,
 } from '../resolution/readiness.js';
-import { resolve } from '../resolution/resolve.js';
+import { requireBean } from '../resolution/require-bean.js';
+import { resolveIn } from '../resolution/resolve.js';
 import { viewpoint, type Viewpoint } from '../resolution/viewpoint.js';
 import { registerAnnotated, registerByCall } from './annotated.js';
-import { addDecorator, addInterceptor, interceptAll, refreshObject, requireBean } from './changes.js';
+import { addDecorator, addInterceptor, interceptAll, refreshObject } from './changes.js';
 import { close, openChild, reset } from './closing.js';
 import { handleOf, openContext, type Context } from './context.js';
 import { beansAt, beansOfScope, beansOfType, destroyUnlessKept, disposeBeans, disposeScope } from './ending.js';
@@ -191,7 +192,7 @@ export class Container extends Lookups {
     // A look-up from inside a factory takes the long way, on which it is recorded and checked.
     const bean = options === undefined && running.current === undefined ? state.index.get(key) : undefined;
     if (bean === undefined) return super.get(key, options as never);
-    return bean.value !== undefined ? bean.value : resolve(bean, state.currentContext.get());
+    return bean.value !== undefined ? bean.value : resolveIn(bean, state.currentContext.get());
   }
 
   /** Wraps the bean's live instances, and all later ones. Whoever holds an old one keeps it. */

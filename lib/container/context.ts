@@ -13,9 +13,9 @@ import { destroyContext, disposeContext, invalidateContext } from '../lifecycle/
 import { labelOf } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { Lookups, VIEWPOINT, type LookupOptions } from '../resolution/lookups.js';
+import { requireBean } from '../resolution/require-bean.js';
 import { resolve } from '../resolution/resolve.js';
 import { viewpoint, type Viewpoint } from '../resolution/viewpoint.js';
-import { requireBean } from './changes.js';
 
 const contextRules: Rules = { id: anything, idleTimeout: aDuration, onEnd: aFunction };
 

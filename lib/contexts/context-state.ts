@@ -1,10 +1,10 @@
-// A context's phases, in order.
 import type { Alarm } from '../core/alarm.js';
 import { ContextNotActiveError } from '../core/errors.js';
 import type { InstanceRecord } from '../instances/record.js';
 import type { Bean } from '../registry/bean.js';
 import type { OpenContexts } from './open-contexts.js';
 
+// A context's phases, in order.
 export const OPEN = 0;
 export const INVALIDATED = 1;
 export const CLOSING = 2;

@@ -47,7 +47,8 @@ export class CurrentContext {
 
   /** Whether `run` with that context would change nothing. */
   is(context: ContextState | undefined): boolean {
-    return (this.#storage === undefined ? this.#pinned : this.#storage.getStore()) === context;
+    if (this.#storage !== undefined) return this.#storage.getStore() === context;
+    return this.#pinned === context || (this.#pinned === undefined && this.defaultSession === context);
   }
 
   /** Runs `work`, and whatever it starts, in `context`. Passing it arguments saves a closure. */

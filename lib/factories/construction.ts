@@ -127,7 +127,7 @@ export function markReady(record: InstanceRecord): void {
 }
 
 function complete(record: InstanceRecord): void {
-  if (record.wrapping !== undefined) applyDecorators(record, record.wrapping.late);
+  if (record.wrapping !== undefined) applyDecorators(record, record.wrapping.addedSince);
   if (record.bean.lifetime === 'dependent') handOver(record);
   markReady(record);
   if (record.waiting?.cancellation) record.waiting.cancellation.finish();
@@ -137,14 +137,12 @@ function complete(record: InstanceRecord): void {
 /** Leaves a finished dependent to its owner, unless it has nothing to end, or to its caller. */
 function handOver(record: InstanceRecord): void {
   const { bean, waiting } = record;
+  const factory = bean.factory as BaseFactory | undefined;
+  const hasHooks = factory?.isBare === true && hasLifecycle(record.value);
+  if (hasHooks) factory.isInertClass = false;
   if (waiting?.suspended) {
     if (!waiting.cancellation) delist(record);
-  } else if (
-    !(bean.factory as BaseFactory | undefined)?.isBare ||
-    record.owned ||
-    record.cleanups ||
-    hasLifecycle(record.value)
-  ) {
+  } else if (!factory?.isBare || hasHooks || record.owned || record.cleanups) {
     leaveToOwner(record);
   }
   bean.instances.making--;
@@ -161,7 +159,8 @@ export function failConstruction(record: InstanceRecord, error: unknown): Error 
   else record.parent = undefined;
   if (bean.lifetime === 'dependent') {
     leaveToOwner(record);
-    bean.instances.making--;
+    // One that is outlived stays counted, so that each later one is checked against its lineage.
+    if (!record.waiting?.outlived) bean.instances.making--;
   }
   record.state = FAILED;
   const { waiting } = record;

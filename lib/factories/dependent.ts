@@ -26,7 +26,7 @@ function isSameArgs(a: readonly unknown[], b: readonly unknown[]): boolean {
   return a.length === b.length && a.every((arg, i) => Object.is(arg, b[i]));
 }
 
-/** Takes an instance that has turned out to need them through the rest of a construction and a look-up. */
+/** Finishes an instance that cannot take the short way: it goes through every step of a construction and a look-up. */
 function finish(record: InstanceRecord, made: unknown): unknown {
   perform(record, receive, made);
   checkNotCancelled(record);
@@ -56,7 +56,8 @@ export class ResolverFactory extends DependentFactory {
     let made, isDone;
     try {
       made = source(new InstanceResolver(record));
-      isDone = record.waiting === undefined && bean.factory === this && this.isInert(made);
+      isDone =
+        record.waiting === undefined && record.layers === undefined && bean.factory === this && this.isInert(made);
     } catch (error) {
       running.current = outer;
       throw failConstruction(record, error);
@@ -81,8 +82,6 @@ export class BareFactory extends DependentFactory {
     depth: 0,
     record: undefined,
   };
-  /** A class whose first instance had no lifecycle method is taken to have none. */
-  #inertClass: boolean | undefined;
 
   override get(context: ContextState | undefined): unknown {
     const { instances } = this.bean;
@@ -98,7 +97,11 @@ export class BareFactory extends DependentFactory {
     let made;
     try {
       made = createWithoutArgs(this, context);
-      if (frame.record === undefined && (this.#inertClass === true || this.#checkInert(made))) {
+      if (
+        frame.record === undefined &&
+        this.bean.factory === this &&
+        (this.isInertClass === true || this.#checkInert(made))
+      ) {
         instances.making--;
         running.current = outer;
         frame.outer = frame.context = undefined;
@@ -111,7 +114,7 @@ export class BareFactory extends DependentFactory {
   }
 
   #checkInert(made: unknown): boolean {
-    return this.isClass ? (this.#inertClass ??= !hasLifecycle(made)) : this.isInert(made);
+    return this.isClass ? (this.isInertClass ??= !hasLifecycle(made)) : this.isInert(made);
   }
 
   /** Frees the frame, and gives the record that takes its place. */

@@ -4,8 +4,8 @@ import { CONSTRUCTING, isCurrent, isSettled, type InstanceRecord } from '../inst
 import { addTargets, notReady, waitFor, type Targets } from '../instances/waiting.js';
 import { chainOf } from '../interception/chain.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
-import { depsOf, prerequisitesOf } from '../registry/usage.js';
-import { injectDep } from '../resolution/handles.js';
+import { depsOf, prerequisitesOf } from '../registry/deps.js';
+import { injectDep } from '../resolution/inject.js';
 import { deliver, gather } from '../resolution/supply.js';
 import { receive, suspend } from './construction.js';
 import { createFrom } from './forms.js';

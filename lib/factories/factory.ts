@@ -6,7 +6,7 @@ import { InstanceRecord } from '../instances/record.js';
 import { currentRecord, pathFor, running, type Running } from '../instances/running.js';
 import { checkNotCancelled } from '../lifecycle/cancel.js';
 import type { Args, Bean, BeanFactory } from '../registry/bean.js';
-import type { Links } from '../registry/usage.js';
+import type { Links } from '../registry/deps.js';
 import { take } from '../resolution/resolve.js';
 import { failConstruction, perform, receive } from './construction.js';
 import { checkPrerequisites, constructWhenReady } from './deps.js';
@@ -18,7 +18,9 @@ export abstract class BaseFactory implements BeanFactory {
   links: Links | undefined = undefined;
   readonly source: unknown;
   readonly isClass: boolean;
-  /** Whether reading properties of what it makes is known to run no Proxy's traps. Unset until it has made one. */
+  /** A dependent class whose first instance had no lifecycle method is taken to have none, until one is seen to. */
+  isInertClass: boolean | undefined = undefined;
+  /** Whether its first result was no Proxy, and every one so far inert. Unset until it has made one. */
   #ordinary: boolean | undefined;
 
   constructor(
@@ -40,8 +42,9 @@ export abstract class BaseFactory implements BeanFactory {
   /** Whether a result is no promise and has no lifecycle method. Reading those is far quicker than asking with `in`. */
   isInert(result: unknown): boolean {
     if (this.#ordinary === true && readsAsInert(result)) return true;
-    if (this.bean.lifetime !== 'shared') this.#ordinary ??= isNoProxy(result) === true;
-    return !hasLifecycle(result) && !isPromise(result);
+    const isInert = !hasLifecycle(result) && !isPromise(result);
+    this.#ordinary = isInert && this.bean.lifetime === 'dependent' && (this.#ordinary ?? isNoProxy(result) === true);
+    return isInert;
   }
 }
 

@@ -2,10 +2,10 @@
 import { NONE } from '../core/collections.js';
 import { isObject } from '../core/keys.js';
 import { isThenable } from '../core/promises.js';
+import { buildOn } from '../instances/built-on.js';
 import type { InstanceRecord } from '../instances/record.js';
 import { applyAroundConstruct, applyDecorators } from '../interception/wrapping.js';
 import type { Bean } from '../registry/bean.js';
-import { buildOn } from '../resolution/hand-out.js';
 
 /** A promise from it is awaited before the next step runs. */
 export type ConstructionStep = (record: InstanceRecord) => Promise<unknown> | undefined;

@@ -35,7 +35,7 @@ export function hasLifecycle(value: unknown): boolean {
   );
 }
 
-/** A quicker test that the value has no lifecycle method and is no promise. It may be wrong only in saying false. */
+/** A quicker test that the value has no lifecycle method and is no promise. Unlike `in`, it runs a Proxy's `get` trap. */
 export function readsAsInert(value: unknown): boolean {
   const it = value as Living;
   try {

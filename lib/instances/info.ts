@@ -2,8 +2,8 @@ import { NONE } from '../core/collections.js';
 import type { ParsedDep } from '../core/dependencies.js';
 import { nameOf, type Key } from '../core/keys.js';
 import type { Bean } from '../registry/bean.js';
+import { depsOf, prerequisitesOf } from '../registry/deps.js';
 import type { BeanInfo, DependencyInfo } from '../registry/types.js';
-import { depsOf, prerequisitesOf } from '../registry/usage.js';
 import { recordsOf } from './lists.js';
 import { isSettled, READY } from './record.js';
 

@@ -1,4 +1,3 @@
-// A record's states, in order. Those before PENDING are on the call stack.
 import type { ContextState } from '../contexts/context-state.js';
 import type { Cleanups } from '../core/cleanups.js';
 import { NONE } from '../core/collections.js';
@@ -9,6 +8,7 @@ import type { Layer } from '../registry/layer.js';
 import type { Hooks } from './hooks.js';
 import type { Waiting } from './waiting.js';
 
+// A record's states, in order. Those before PENDING are on the call stack.
 export const CONSTRUCTING = 0;
 export const INITIALISING = 1;
 export const PENDING = 2;
@@ -31,9 +31,10 @@ export class InstanceRecord {
   /** When it became ready, as a count. */
   order = 0;
 
-  // Kept by `ownership.ts`.
   /** The shared or scoped bean whose lifetime it has: its own or, for a dependent, the one that it was made for. */
   readonly owner: Bean | undefined;
+
+  // Kept by `ownership.ts`.
   /** For a dependent: it ends after the instance that obtained it. */
   isOwned = false;
   /** The newest of the dependents that end after it. */

@@ -16,13 +16,13 @@ export interface Wrapping {
   /** The decorator or interceptor that wrapped each of `inner`. */
   readonly wrappedBy: unknown[];
   /** Decorators that were added after it had been wrapped, but before it was ready. */
-  late: readonly ((instance: unknown) => unknown)[];
+  addedSince: readonly ((instance: unknown) => unknown)[];
   /** The record's `value` behind `aroundInvoke`. */
   intercepted: object | undefined;
 }
 
 export function wrappingOf(record: InstanceRecord): Wrapping {
-  return (record.wrapping ??= { inner: [], wrappedBy: [], late: NONE, intercepted: undefined });
+  return (record.wrapping ??= { inner: [], wrappedBy: [], addedSince: NONE, intercepted: undefined });
 }
 
 /** A wrapper may have a `then` of its own. With a `catch` too, where the instance has no `then`, it is a promise. */
@@ -59,7 +59,7 @@ export function unwrap(record: InstanceRecord): void {
   const { wrapping } = record;
   const isKept = (by: unknown): boolean => record.bean.wrappers.decorators.includes(by as never);
   if (!wrapping) return;
-  wrapping.late = wrapping.late.filter(isKept);
+  wrapping.addedSince = wrapping.addedSince.filter(isKept);
   while (typeof wrapping.wrappedBy[0] === 'function' && !isKept(wrapping.wrappedBy[0])) {
     wrapping.wrappedBy.shift();
     wrapping.intercepted = undefined;

@@ -24,7 +24,7 @@ export type Step = () => Promise<unknown> | undefined | void;
  */
 export class Teardown {
   #stack: (InstanceRecord | Step)[] = [];
-  /** Whether all of its records are destroyed. Otherwise those of a doomed bean are, and the others are disposed. */
+  /** Whether all of its records are destroyed. Otherwise those of a destroyed bean are, and the others are disposed. */
   readonly #destroying: boolean;
   #errors: unknown[] | undefined;
   /** The waits for the constructions that it has cancelled. */

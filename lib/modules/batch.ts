@@ -64,7 +64,7 @@ export class Batch {
     if (this.#replaced.size > 0) destroyBeans([...this.#replaced]).catch(this.#container.report);
   }
 
-  /** Puts the replaced beans back, once those that were added are doomed. */
+  /** Puts the replaced beans back, once those that were added are being destroyed. */
   restore(): void {
     const container = this.#container;
     for (const old of [...this.#replaced].reverse()) {

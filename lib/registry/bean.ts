@@ -8,10 +8,11 @@ import type { InstanceRecord } from '../instances/record.js';
 import type { InterceptorEntry } from '../interception/chain.js';
 import type { Registrar } from '../modules/registrar.js';
 import type { ContainerState } from './container-state.js';
+import type { Links } from './deps.js';
 import type { Layer } from './layer.js';
 import type { Registration } from './registration.js';
 import type { BeanInfo, Interceptor } from './types.js';
-import type { Links, Usage } from './usage.js';
+import type { Usage } from './usage.js';
 
 /** Makes and finds the instances of one bean. The classes of `factories/` implement it. */
 export interface BeanFactory {

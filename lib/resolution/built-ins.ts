@@ -8,8 +8,8 @@ import { nameOf, type Key } from '../core/keys.js';
 import { infoOf } from '../instances/info.js';
 import { READY, type InstanceRecord } from '../instances/record.js';
 import { cleanupsOf } from '../lifecycle/cancel.js';
+import { checkInjectionPoint } from '../registry/deps.js';
 import { InjectionPoint } from '../registry/types.js';
-import { checkInjectionPoint } from '../registry/usage.js';
 import { reachedContext, viewpoint } from './viewpoint.js';
 
 /** The bus as one instance has it: its subscriptions end with it, and a scoped one hears only its own context. */

@@ -1,12 +1,12 @@
 // The last stretch of every look-up and injection: from a ready record to the value that the asker gets.
+import { buildOn } from '../instances/built-on.js';
 import { claim } from '../instances/claims.js';
 import { creationFailure } from '../instances/failures.js';
-import { READY, type InstanceRecord } from '../instances/record.js';
+import type { InstanceRecord } from '../instances/record.js';
 import { currentRecord, pathFor } from '../instances/running.js';
 import { chainOf } from '../interception/chain.js';
 import { intercepted, runGuarded } from '../interception/invoking.js';
 import { checkWrapper } from '../interception/wrapping.js';
-import type { Layer } from '../registry/layer.js';
 import type { Interceptor } from '../registry/types.js';
 
 export function handOut(record: InstanceRecord): unknown {
@@ -24,11 +24,6 @@ export function handOut(record: InstanceRecord): unknown {
 
 function hasAroundGet(interceptor: Interceptor): boolean {
   return interceptor.aroundGet !== undefined;
-}
-
-/** Marks an instance that is being made as built on the layers, so that popping one of them disposes it. */
-export function buildOn(layers: Iterable<Layer>, record: InstanceRecord | undefined): undefined {
-  if (record && record.state < READY) for (const layer of layers) (record.layers ??= new Set()).add(layer);
 }
 
 function aroundGet(record: InstanceRecord, chain: readonly Interceptor[], value: unknown): unknown {

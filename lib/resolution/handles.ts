@@ -17,10 +17,9 @@ import { Teardown } from '../lifecycle/teardown.js';
 import type { Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { noteHandle } from '../registry/usage.js';
-import { builtInFor } from './built-ins.js';
 import { handOut } from './hand-out.js';
 import { resolve } from './resolve.js';
-import { deliver, gather, meet, supply, supplyWhenReady } from './supply.js';
+import { deliver, gather, meet, supplyWhenReady } from './supply.js';
 import { reachedContext, reachFrom, viewpoint, type Viewpoint } from './viewpoint.js';
 
 type Options = { readonly args?: readonly unknown[] };
@@ -172,17 +171,11 @@ function clientProxy(from: Viewpoint, dep: ParsedDep): object {
   });
 }
 
-function handleFor(container: ContainerState, dep: ParsedDep, holder: InstanceRecord): unknown {
+export function handleFor(container: ContainerState, dep: ParsedDep, holder: InstanceRecord): unknown {
   const bean = container.find(dep.key, dep.qualifier);
   if (dep.optionalHandle && !dep.all && container.targetsOf(dep).length === 0) return undefined;
   if (dep.via === 'proxy' && bean?.lifetime === 'dependent') throw unproxiable(bean, pathFor(dep.key));
   hold(holder, dep);
   const from = viewpoint(container, undefined, holder);
   return dep.via === 'proxy' ? clientProxy(from, dep) : new InstanceHandle(from, dep);
-}
-
-/** What a dep injects into the running construction, which for a late one is a handle. */
-export function injectDep(container: ContainerState, dep: ParsedDep, context: ContextState | undefined): unknown {
-  if (dep.via === 'builtIn') return builtInFor(dep.key, currentRecord());
-  return dep.via ? handleFor(container, dep, currentRecord()!) : supply(container, dep, context);
 }

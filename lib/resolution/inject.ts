@@ -1,13 +1,17 @@
+import type { ContextState } from '../contexts/context-state.js';
 import { acrossCopies } from '../core/copies.js';
 import { readDep, type Dep, type Injected, type ParsedDep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { isKey, nameOf, type Key } from '../core/keys.js';
 import { CONSTRUCTING } from '../instances/record.js';
-import { running } from '../instances/running.js';
+import { currentRecord, running } from '../instances/running.js';
 import { labelOf, type Bean } from '../registry/bean.js';
+import type { ContainerState } from '../registry/container-state.js';
 import { findUsed } from '../registry/usage.js';
-import { injectDep } from './handles.js';
-import { resolve } from './resolve.js';
+import { builtInFor } from './built-ins.js';
+import { handleFor } from './handles.js';
+import { resolveIn } from './resolve.js';
+import { supply } from './supply.js';
 
 /** A copy of beanbus, as the `inject` of another sees it. */
 interface Injector {
@@ -32,12 +36,20 @@ export function inject<D extends Dep>(dep: D): Injected<D> {
   if (!isConstructing()) return injectThroughOtherCopy(dep) as Injected<D>;
   const { bean, context } = running.current!;
   const target = findUsed(bean, dep as Key);
-  if (target === undefined) return injectDep(bean.container, parseFor(bean, dep), context) as Injected<D>;
-  return resolve(target, context) as Injected<D>;
+  if (target === undefined) return injectParsed(bean, dep, context) as Injected<D>;
+  return resolveIn(target, context) as Injected<D>;
 }
 
-function parseFor(bean: Bean, dep: Dep): ParsedDep {
-  return readDep(dep, () => `The dep of inject in ${labelOf(bean)}`);
+function injectParsed(bean: Bean, dep: Dep, context: ContextState | undefined): unknown {
+  const { container } = bean;
+  const parsed = readDep(dep, () => `The dep of inject in ${labelOf(bean)}`);
+  return container.currentContext.run(context, () => injectDep(container, parsed, context));
+}
+
+/** What a dep injects into the running construction, which for a late one is a handle. */
+export function injectDep(container: ContainerState, dep: ParsedDep, context: ContextState | undefined): unknown {
+  if (dep.via === 'builtIn') return builtInFor(dep.key, currentRecord());
+  return dep.via ? handleFor(container, dep, currentRecord()!) : supply(container, dep, context);
 }
 
 function injectThroughOtherCopy(dep: Dep): unknown {

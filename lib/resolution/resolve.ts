@@ -16,6 +16,14 @@ export function resolve(bean: Bean, context: ContextState | undefined): unknown 
   return value !== undefined ? value : (bean.factory ?? factoryFor(bean, false)).get(context);
 }
 
+/** As `resolve`, for a caller that may be elsewhere: in a callback that is bound to another user, or in an observer. */
+export function resolveIn(bean: Bean, context: ContextState | undefined): unknown {
+  const { currentContext } = bean.container;
+  return bean.value !== undefined || currentContext.is(context)
+    ? resolve(bean, context)
+    : currentContext.run(context, resolve, bean, context);
+}
+
 /** The bean's record, ready or pending. Without `wait`, a pending dep ends the attempt before the constructor runs. */
 export function obtain(bean: Bean, context: ContextState | undefined, args?: Args, wait = true): InstanceRecord {
   return (bean.factory ?? factoryFor(bean, wait)).obtain(context, args, wait);
@@ -33,8 +41,9 @@ export function take(record: InstanceRecord): unknown {
 }
 
 /**
- * Making an interceptor of `interceptAll` can make this very bean, so it comes first. The bean's own are made once its
- * deps are ready, as is one that has met a pending bean, since they may use those. The factory is kept once all are known.
+ * The interceptors of `interceptAll` are made first, since making one can make this very bean. The bean's own may use its
+ * deps, so they are made once those are ready. So is a common one that needs a pending bean. The factory is kept only
+ * when all of them are known.
  */
 function factoryFor(bean: Bean, wait: boolean): BeanFactory {
   const waits = wait && (bean.registration.deps.length > 0 || bean.options.dependsOn !== undefined);

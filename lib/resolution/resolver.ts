@@ -8,7 +8,7 @@ import type { Resolver } from '../registry/types.js';
 import { findUsed } from '../registry/usage.js';
 import { eventsFor, streamsFor } from './built-ins.js';
 import { Lookups, VIEWPOINT, type LookupOptions } from './lookups.js';
-import { resolve } from './resolve.js';
+import { resolveIn } from './resolve.js';
 import { viewpoint, type Viewpoint } from './viewpoint.js';
 
 function signalOf(record: InstanceRecord): AbortSignal {
@@ -39,7 +39,7 @@ export class InstanceResolver extends Lookups implements Resolver {
     const record = this.#record;
     const isMaking = options === undefined && running.current === record && record.state < READY;
     const bean = isMaking ? findUsed(record.bean, key) : undefined;
-    return bean === undefined ? super.get(key, options as never) : resolve(bean, record.context);
+    return bean === undefined ? super.get(key, options as never) : resolveIn(bean, record.context);
   }
 
   get events(): Events {

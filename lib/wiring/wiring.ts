@@ -2,7 +2,7 @@
 import type { ParsedDep } from '../core/dependencies.js';
 import type { BeanbusError } from '../core/errors.js';
 import type { Bean } from '../registry/bean.js';
-import { depsOf, prerequisitesOf } from '../registry/usage.js';
+import { depsOf, prerequisitesOf } from '../registry/deps.js';
 
 export interface Edge {
   readonly from: Bean;

@@ -35,6 +35,29 @@ describe('a dependent whose first results needed no hooks', () => {
         });
       }
 
+      it('is still disposed with a layer that it has used', async () => {
+        const Db = token('Db');
+        c.registerObject(Db, 'real').registerApplication(Holder, (beans) => beans.get(Made));
+        make = () => inject(Db);
+        expect(c.pushLayer().registerObject(Db, 'fake').get(Holder)).to.equal('fake');
+        await c.popLayer();
+        expect(c.get(Holder)).to.equal('real');
+      });
+
+      it('takes a decorator that is added while it is being made', () => {
+        make = () => (c.addDecorator(Made, [(it) => `${it}!`]), 'made');
+        expect(c.get(Made)).to.equal('made!');
+      });
+
+      it('still finds a cycle through one that has failed', async () => {
+        let seen;
+        c.registerDependent(Holder, (beans) => tick().then(() => (seen = thrown(() => beans.get(Made)))));
+        make = () => (c.getAsync(Holder).catch(() => {}), failing('no')());
+        thrown(() => c.get(Made), BeanCreationError);
+        await tick();
+        expect(seen).to.be.instanceOf(CircularDependencyError);
+      });
+
       it('still waits for a promise', () => {
         make = async () => 1;
         thrown(() => c.get(Made), BeanNotReadyError);
@@ -150,6 +173,23 @@ describe('a bean whose first instances needed no hooks', () => {
     endingOwn();
     await tick();
     expect(log).to.eql(['end', 'end']);
+  });
+
+  it('runs the hooks of later instances once one has been seen to have some', async () => {
+    c.registerDependent(Plain).get(Plain);
+    during = (self) => (self.onPostConstruct = () => log.push('start'));
+    [await c.getAsync(Plain), c.get(Plain)];
+    expect(log).to.eql(['start', 'start']);
+  });
+
+  it('runs a hook that each instance of a factory gains later', async () => {
+    c.registerSession(Dep, () => ({ onPreDestroy: undefined }));
+    for (const user of ['ann', 'bo', 'cy']) {
+      const own = session();
+      own.get(Dep).onPreDestroy = () => log.push(user);
+      await own.destroy();
+    }
+    expect(log).to.eql(['ann', 'bo', 'cy']);
   });
 
   it('still leaves each dependent that needs ending to its owner', async () => {
