@@ -1,0 +1,107 @@
+// What needs a container, and so cannot be in a static injector.
+import type { BeanModel, Parameter, Problem, SourceLocation } from '../model.js';
+import { allDeps, canNest, isDependent, isLate, isScoped, targetsOf, type Plan } from './plan.js';
+
+const DEFAULT_MODE = 'generate without --static';
+
+function problem(location: SourceLocation, what: string, fix: string): Problem {
+  return { location, message: `${what}\n  ${fix}, or ${DEFAULT_MODE}.` };
+}
+
+export function nameOf({ keys }: BeanModel): string {
+  return keys[0].name;
+}
+
+/** The way from a bean, through dependents, to one of the scope. */
+function pathToScope(start: BeanModel, scope: string): BeanModel[] {
+  const paths = new Map([[start, [start]]]);
+  for (const [bean, path] of paths) {
+    if (bean.scope === scope) return path;
+    for (const dep of isDependent(bean) ? allDeps(bean) : []) if (!paths.has(dep)) paths.set(dep, [...path, dep]);
+  }
+  return [start];
+}
+
+/** The scopes whose beans are given at once to the bean, or to its dependents. Their contexts enclose its own. */
+function capturedScopes(holder: BeanModel): Set<string> {
+  const beans = new Set([holder]);
+  for (const bean of beans) {
+    if (bean !== holder && !isDependent(bean)) continue;
+    for (const dep of bean.parameters.filter((each) => !isLate(each)).flatMap(targetsOf)) beans.add(dep);
+  }
+  return new Set([...beans].map(({ scope }) => scope));
+}
+
+function canReach(holder: BeanModel, scope: string): boolean {
+  if (scope === holder.scope) return true;
+  return isScoped(holder) && canNest(holder.scope, scope) && (scope === 'session' || capturedScopes(holder).has(scope));
+}
+
+function shorterScopes(holder: BeanModel, parameter: Parameter, plan: Plan): Problem[] {
+  return targetsOf(parameter).flatMap((dep) => {
+    const scope = plan.needsOf(dep).find((each) => !canReach(holder, each));
+    if (scope === undefined) return [];
+    const path = [holder, ...pathToScope(dep, scope)].map(nameOf);
+    return problem(
+      parameter.location,
+      `${path[0]} (${holder.scope}) reaches ${path.at(-1)} (${scope}) through a provider or a factory, which needs a current context.` +
+        `\n  Needed by: ${path.join(' -> ')}`,
+      `Give ${path[0]} the ${scope} scope, or pass ${path.at(-1)} to its method`,
+    );
+  });
+}
+
+function observerProblems(bean: BeanModel, plan: Plan): Problem[] {
+  const [scope] = plan.needsOf(bean);
+  return bean.observers.flatMap(({ method, event, location }) => {
+    const observer = `${nameOf(bean)}.${method}`;
+    if (scope !== undefined) {
+      return problem(
+        location,
+        `${observer} observes for a bean that needs a ${scope} context, and a static injector has no current one.`,
+        'Move the observer to a singleton or an application bean',
+      );
+    }
+    if (event.from !== 'beanbus') return [];
+    return problem(
+      location,
+      `${observer} observes ${event.name}, which only a container fires.`,
+      'Use onPostConstruct or onPreDestroy of a singleton',
+    );
+  });
+}
+
+function problemsOf(bean: BeanModel, plan: Plan): Problem[] {
+  const name = nameOf(bean);
+  if (bean.form === 'decorated') {
+    return [
+      problem(bean.location, `${name} has run-time decorators, which only a container reads.`, 'Write them as tags'),
+    ];
+  }
+  const factories = bean.interceptors.filter(({ isFactory }) => isFactory);
+  return [
+    ...factories.map(({ source }) =>
+      problem(
+        bean.location,
+        `The interceptor ${source.name} of ${name} takes a resolver, which only a container has.`,
+        'Export it as an object',
+      ),
+    ),
+    ...(isDependent(bean) ? [] : bean.parameters.flatMap((parameter) => shorterScopes(bean, parameter, plan))),
+    ...observerProblems(bean, plan),
+  ];
+}
+
+export function refusalsOf(plan: Plan): Problem[] {
+  const assisted = plan.entrypoints.filter((bean) => bean.assisted.length > 0);
+  return [
+    ...plan.beans.flatMap((bean) => problemsOf(bean, plan)),
+    ...assisted.map((bean) =>
+      problem(
+        bean.location,
+        `${nameOf(bean)} takes @Assisted arguments, so it cannot have a getter.`,
+        'Put @Entrypoint on a bean that takes its factory',
+      ),
+    ),
+  ];
+}
