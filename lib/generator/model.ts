@@ -102,6 +102,8 @@ export interface Problem {
 }
 
 export interface ProjectModel {
+  /** The output file's name, up to its first dot. */
+  readonly name: string;
   /** By file path, and then by position. */
   readonly beans: readonly BeanModel[];
   /** How the output file names a reference's module, in the project's import style. */

@@ -5,11 +5,10 @@ import { inspect } from 'node:util';
 import { CHART } from '../../graph/chart-key.js';
 import type { Chart } from '../../graph/chart.js';
 import type { ValidateOptions } from '../../graph/validate.js';
+import type { Module } from '../../modules/module.js';
 import { loadFile, MissingLoader, type Exports } from '../load-file.js';
 import { BadTsconfig, tsconfigAt } from '../read-tsconfig.js';
-
-/** A mistake in how the command was called. */
-export class Misuse extends Error {}
+import { Misuse } from './outcome.js';
 
 type Charted = { [CHART]: (options: ValidateOptions) => Promise<Chart> };
 
@@ -43,7 +42,10 @@ async function exportsOf(file: string): Promise<Exports> {
 
 export async function loadChart(file: string, name: string, options: ValidateOptions): Promise<Chart> {
   const exported = await exportsOf(file);
-  const module = exported[name];
+  // A generated module lacks the values that the app supplies, so its file has one that stands in for them.
+  const { withPlaceholders: whole } = exported;
+  const isWhole = isModule(whole) && (whole as Partial<Module>).imports?.[0] === exported[name];
+  const module = isWhole ? whole : exported[name];
   if (isModule(module)) return module[CHART](options);
   const others = Object.keys(exported).filter((each) => isModule(exported[each]));
   const what = name === 'default' ? 'default export' : `export "${name}"`;
