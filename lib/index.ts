@@ -16,7 +16,18 @@ export {
 } from './annotations/annotations.js';
 export { inject } from './resolution/inject.js';
 export type { BeanInfo, DependencyInfo, Interceptor, Invocation, Lookup, Resolver } from './registry/types.js';
-export type { AsyncEventOptions, EventOptions, Isolate, SubscribeOptions } from './bus/types.js';
+export type {
+  AsyncEventOptions,
+  Delivery,
+  EventInfo,
+  EventInterceptor,
+  EventOptions,
+  Firing,
+  Isolate,
+  SubscribeOptions,
+  TransactionPhase,
+} from './bus/types.js';
+export { ContextEnding, ContextOpened } from './bus/context-events.js';
 export { Events, Streams } from './bus/types.js';
 export { InjectionPoint } from './registry/types.js';
 export { Shutdown, Startup } from './container/announcements.js';
@@ -24,13 +35,17 @@ export { Container, ddi } from './container/container.js';
 export type { Context } from './container/context.js';
 export type { Module } from './modules/module.js';
 export type {
+  AllReadyOptions,
   BeanOptions,
   ChildOptions,
   ConflictPolicy,
   ContainerOptions,
   Decorator,
+  EndOptions,
   InterceptorSource,
+  LayerOptions,
   LoadOptions,
+  ResetOptions,
   TimeoutOptions,
 } from './container/types.js';
 export { all, forward, instance, named, optional, proxy } from './core/dependencies.js';

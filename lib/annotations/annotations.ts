@@ -1,9 +1,9 @@
 import { asyncEventRules, eventRules } from '../bus/rules.js';
-import type { AsyncEventOptions, EventOptions } from '../bus/types.js';
+import type { AsyncEventOptions, EventInfo, EventOptions } from '../bus/types.js';
 import type { BeanOptions, Factory, Inputs, InterceptorSource, KeysOf } from '../container/types.js';
 import { aContextScope, lifetimeOf } from '../contexts/scopes.js';
-import { aBoolean, anArray, check, checkOptions, type Rules } from '../core/checks.js';
-import type { Dep } from '../core/dependencies.js';
+import { aBoolean, check, checkOptions, type Rules } from '../core/checks.js';
+import { someDeps, type Dep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, type Key, type ValueOf } from '../core/keys.js';
 import { beanRules } from '../registry/rules.js';
@@ -24,7 +24,7 @@ import type {
 type Annotation = (...args: unknown[]) => void;
 
 function classRules(): Rules {
-  return { deps: anArray, ...beanRules };
+  return { deps: someDeps, ...beanRules };
 }
 
 function inScope(name: string, scope: string, options: unknown = {}): Annotation {
@@ -137,17 +137,17 @@ function observer(
 }
 
 /** Subscribes a method to an event, for as long as its class is registered. It runs inside `fire`. */
-export function Observes<K extends Key>(
+export function Observes<K extends Key, const WithInfo extends boolean = false>(
   key: K,
-  options: EventOptions<ValueOf<K>> & ObserverOptions = {},
-): MethodAnnotation<(event: ValueOf<K>) => unknown> {
+  options: EventOptions<ValueOf<K>> & ObserverOptions & { readonly withInfo?: WithInfo } = {},
+): MethodAnnotation<(event: ValueOf<K>, ...info: WithInfo extends true ? [EventInfo] : []) => unknown> {
   return observer('Observes', 'subscribe', key, options, eventRules);
 }
 
 /** As `Observes`, but the method runs after `fire` has returned. */
-export function ObservesAsync<K extends Key>(
+export function ObservesAsync<K extends Key, const WithInfo extends boolean = false>(
   key: K,
-  options: AsyncEventOptions<ValueOf<K>> & ObserverOptions = {},
-): MethodAnnotation<(event: ValueOf<K>) => unknown> {
+  options: AsyncEventOptions<ValueOf<K>> & ObserverOptions & { readonly withInfo?: WithInfo } = {},
+): MethodAnnotation<(event: ValueOf<K>, ...info: WithInfo extends true ? [EventInfo] : []) => unknown> {
   return observer('ObservesAsync', 'subscribeAsync', key, options, asyncEventRules);
 }

@@ -1,5 +1,6 @@
 // Makes an instance of an annotated class: its injected fields, and the way to its annotated methods.
 import { acrossCopies } from '../core/copies.js';
+import { packDeps } from '../core/dependencies.js';
 import { combine, InvalidArgumentError } from '../core/errors.js';
 import { isThenable } from '../core/promises.js';
 import { CALL, type Call } from '../core/translator.js';
@@ -106,7 +107,11 @@ function setField(instance: object, field: Member, value: unknown): void {
 /**
  * The `useFactory` of an annotated class, whose arguments are the deps of `fields` and then the constructor's.
  */
-export function annotatedFactory(type: Function, fields: readonly Member[]): Method {
+export function annotatedFactory(
+  type: Function,
+  fields: readonly Member[],
+  names: readonly string[] | undefined,
+): Method {
   const starting = membersOf('PostConstruct', type);
   const ending = membersOf('PreDestroy', type).reverse();
   const hasPrivate = [...membersOf('Observes', type), ...membersOf('Produces', type)].some(({ access }) => access);
@@ -117,14 +122,17 @@ export function annotatedFactory(type: Function, fields: readonly Member[]): Met
   };
   const Type = type as new (...args: unknown[]) => object;
   const construct = (...values: unknown[]): object => {
-    const instance = values.length === fields.length ? new Type() : new Type(...values.slice(fields.length));
+    const instance =
+      values.length === fields.length && !names
+        ? new Type()
+        : new Type(...packDeps(names, values.slice(fields.length)));
     for (let i = 0; i < fields.length; i++) if (fields[i]!.legacy) setField(instance, fields[i]!, values[i]);
     // Again, since a field may have taken a lifecycle method's name, and the legacy dialect has not done it yet.
     prepare(instance);
     return instance;
   };
   const members = [...fields, ...starting, ...ending];
-  if (!hasPrivate && members.length === 0) return (...values) => new Type(...values);
+  if (!hasPrivate && members.length === 0 && !names) return (...values) => new Type(...values);
   // Only standard decorators run during the constructor, and so need to be told what is being made.
   if (!hasPrivate && members.every(({ legacy }) => legacy)) return construct;
   return (...values) => {

@@ -1,7 +1,8 @@
 // Turns an annotated class into ordinary registrations and subscriptions.
+import type { EventOptions } from '../bus/types.js';
 import { check, having, isDeclaredClass } from '../core/checks.js';
 import { unique } from '../core/collections.js';
-import { isForward, named, readDep } from '../core/dependencies.js';
+import { depLabel, isForward, named, namesOfDeps, packDeps, readDep, valuesOfDeps } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { isKey, nameOf, type Class, type Key } from '../core/keys.js';
 import { lacksScope, type RegisteredBean, type RegisterOne, type Translator } from '../core/translator.js';
@@ -41,13 +42,15 @@ function interceptorsOf(type: Class, options: RegistrationOptions): unknown[] {
 
 function formOf(type: Class, options: RegistrationOptions): object {
   const fields = membersOf('Inject', type);
-  const deps = options.deps ?? [];
+  const [deps, names] = [valuesOfDeps(options.deps ?? []), namesOfDeps(options.deps ?? [])];
   // Read here too, so that an error names the field or position that the user wrote.
   for (const field of fields) if (!isForward(field.dep)) readDep(field.dep, () => `The dep of ${roleOf(type, field)}`);
-  deps.forEach((dep, position) => isForward(dep) || readDep(dep, () => `deps[${position}] of ${nameOf(type)}`));
+  deps.forEach(
+    (dep, position) => isForward(dep) || readDep(dep, () => `${depLabel(names, position)} of ${nameOf(type)}`),
+  );
   return {
     ...options,
-    useFactory: annotatedFactory(type, fields),
+    useFactory: annotatedFactory(type, fields, names),
     deps: [...fields.map(({ dep }) => dep), ...deps],
     interceptors: interceptorsOf(type, options),
   };
@@ -65,15 +68,27 @@ function observe(type: Class, scope: string, bean: RegisteredBean, member: Membe
       'Drop ifExists, or use it on an instance method of a bean that is not a dependent.',
     );
   }
+  const withName = (handler: (...args: unknown[]) => unknown): typeof handler =>
+    Object.defineProperty(handler, 'name', { value: `${nameOf(type)}.${String(member.name)}` });
+  const subscribe = (key: Key, handler: (event: unknown) => unknown, given: EventOptions<unknown>): unknown =>
+    member.method === 'subscribe'
+      ? bean.events.subscribe(key, handler, given)
+      : bean.events.subscribeAsync(key, handler, given);
+  // A delivery in a new context of the bean's own scope needs none around the firer.
+  const opensOwn = (member.options as { context?: string }).context === scope;
   if (member.isStatic) {
-    bean.events[member.method](member.key, (...args) => callMember(member, type, args), { ...options, filter });
+    subscribe(
+      member.key,
+      withName((...args) => callMember(member, type, args)),
+      { ...options, filter },
+    );
     return;
   }
   const handler = (...args: unknown[]): unknown =>
     bean.visit(ifExists, (instance) => callMember(member, instance, args));
-  bean.events[member.method](member.key, handler, {
+  subscribe(member.key, withName(handler), {
     ...options,
-    filter: (event) => bean.canVisit(ifExists) && (!filter || filter(event)),
+    filter: (event) => bean.canVisit(ifExists, opensOwn) && (!filter || filter(event)),
   });
 }
 
@@ -89,8 +104,9 @@ function translate(type: Class, scope: string, key: Key, options: RegistrationOp
     bean.produce(within, member.key, {
       onConflict: options.onConflict,
       ...own,
-      deps: member.isStatic ? deps : [named(key, options.qualifier), ...deps],
-      useFactory: (...values: unknown[]) => callMember(member, member.isStatic ? type : values.shift(), values),
+      deps: [...(member.isStatic ? [] : [named(key, options.qualifier)]), ...valuesOfDeps(deps)],
+      useFactory: (...values: unknown[]) =>
+        callMember(member, member.isStatic ? type : values.shift(), packDeps(namesOfDeps(deps), values)),
     });
   }
   for (const member of membersOf('Observes', type)) observe(type, scope, bean, member);

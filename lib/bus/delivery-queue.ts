@@ -1,9 +1,9 @@
 import type { Subscription } from 'rxjs';
 import type { ContextState } from '../contexts/context-state.js';
-import type { CurrentContext } from '../contexts/current-context.js';
 import { Alarm } from '../core/alarm.js';
 import { LimitExceededError } from '../core/errors.js';
 import { DONE } from '../core/promises.js';
+import type { Fired } from './interceptors.js';
 import { DROPPED } from './outcomes.js';
 import type { Handler } from './subscriber.js';
 import type { AsyncEventOptions } from './types.js';
@@ -14,16 +14,24 @@ interface Queued {
   next: Queued | undefined;
 }
 
+/** Runs the handler once. `fired` is there if an option or an interceptor needs it. */
+export type Attempt = (
+  event: unknown,
+  context: ContextState | undefined,
+  fired: Fired | undefined,
+  count: number,
+) => unknown;
+
 /**
- * Puts a queue in front of `handler`. The function it gives accepts an event, and promises the outcome.
+ * Puts a queue in front of a handler. The function it gives accepts an event, and promises the outcome.
  * Once `subscription` closes, waiting deliveries are dropped and failed ones are not tried again.
  */
 export function queued(
   name: string,
-  handler: Handler,
+  attempt: Attempt,
   { concurrency = Infinity, maxQueue = 100_000, retry }: AsyncEventOptions<never>,
   subscription: Subscription,
-  currentContext: CurrentContext,
+  contextNow: () => ContextState | undefined,
 ): Handler {
   const { count = 0, delay = 0 } = retry ?? {};
   let unsettled = 0;
@@ -50,19 +58,18 @@ export function queued(
     pauses.add(end);
   }
 
-  /** Apart from `handler`, which must get one argument only. */
-  function call(event: unknown): unknown {
-    return handler(event);
-  }
-
   // It begins inside `fire` and only ever awaits, so every attempt has its own firer's AsyncLocalStorage.
-  async function deliver(event: unknown, context: ContextState | undefined): Promise<typeof DROPPED | undefined> {
+  async function deliver(
+    event: unknown,
+    context: ContextState | undefined,
+    fired?: Fired,
+  ): Promise<typeof DROPPED | undefined> {
     await (unsettled++ < concurrency ? DONE : new Promise<void>(enqueue));
     try {
       if (subscription.closed) return DROPPED;
       for (let retries = 0; ; retries++) {
         try {
-          await currentContext.run(context, call, event);
+          await attempt(event, context, fired, retries + 1);
           return undefined;
         } catch (error) {
           if (retries < count && !subscription.closed) await new Promise<void>(pause);
@@ -75,8 +82,8 @@ export function queued(
     }
   }
 
-  return (event) => {
-    if (unsettled < concurrency + maxQueue) return deliver(event, currentContext.get());
+  return (event, fired) => {
+    if (unsettled < concurrency + maxQueue) return deliver(event, contextNow(), fired as Fired | undefined);
     throw new LimitExceededError(
       `A subscriber of ${name} already has ${maxQueue} deliveries waiting.`,
       'Slow the firer with await fireWait(), or raise concurrency or maxQueue.',

@@ -1,4 +1,6 @@
-import { bounded, unsettled } from '../core/promises.js';
+import { unique } from '../core/collections.js';
+import { ReadyTimeoutError } from '../core/errors.js';
+import { bounded, unsettled, within } from '../core/promises.js';
 import type { BusContainer } from './port.js';
 
 /** Handlers that keep firing at each other may never let the timeout's timer run. */
@@ -23,4 +25,20 @@ export function drain(container: BusContainer): Promise<void> | undefined {
     }
   };
   return bounded(settled(), container, giveUp);
+}
+
+/** Waits until no container of the bus has a delivery queued or running. */
+export async function idle(container: BusContainer, timeout: number): Promise<void> {
+  const deadline = performance.now() + timeout;
+  const pending = (): [Promise<unknown>, string][] => container.family().flatMap(({ deliveries }) => [...deliveries]);
+  const timedOut = (): Error =>
+    new ReadyTimeoutError(
+      `The bus is not idle after ${timeout} ms: ${unique(pending().map(([, name]) => name)).join(', ')} is being delivered.`,
+      'Check that each handler settles, and that none awaits idle() itself.',
+    );
+  for (let round = pending(); round.length > 0; round = pending()) {
+    // Handlers that keep firing at each other may never let a timer run.
+    if (performance.now() > deadline) throw timedOut();
+    await within(Promise.all(round.map(([delivery]) => delivery)), deadline - performance.now(), timedOut);
+  }
 }

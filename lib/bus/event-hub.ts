@@ -1,20 +1,30 @@
 import type { ContextState } from '../contexts/context-state.js';
+import { NONE, unique } from '../core/collections.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { combine, LimitExceededError } from '../core/errors.js';
-import { nameOf, type Key } from '../core/keys.js';
-import { isThenable } from '../core/promises.js';
-import type { Outcomes } from './outcomes.js';
+import { label, nameOf, type Key } from '../core/keys.js';
+import { ignore, isThenable } from '../core/promises.js';
+import { captureAsyncContext } from '../core/runtime.js';
+import { runAround, type Fired } from './interceptors.js';
+import { Outcomes } from './outcomes.js';
 import { contextOf, type Port } from './port.js';
 import { inDeliveryOrder, SubscriberTable, type Plan } from './subscriber-table.js';
-import { follow, handleFailure, type Subscriber } from './subscriber.js';
+import { follow, type Subscriber } from './subscriber.js';
+import type { EventInterceptor, TransactionPhase } from './types.js';
 
 const MAX_NESTING = 100;
+
+/** Keeps a delivery until that phase of a transaction. `release` makes it, and rejects with its failure. */
+export type Hold = (phase: TransactionPhase, release: () => Promise<unknown>) => void;
 
 /** The subscribers of a container and its children, and the delivery of events to them. */
 export class EventHub {
   readonly #common = new SubscriberTable();
   /** Scoped beans' subscribers are kept by context, so that a fire never visits other users'. */
   readonly #scoped = new Map<ContextState, SubscriberTable>();
+  #interceptors: readonly { readonly interceptor: EventInterceptor; readonly home: ContextState | undefined }[] = NONE;
+  /** The contexts that are transactions, each with what holds its events. */
+  holds: WeakMap<ContextState, Hold> | undefined = undefined;
   #nesting = 0;
   /** Set from the moment that a cascade is too deep until it has unwound. */
   #overflow: LimitExceededError | undefined;
@@ -38,28 +48,68 @@ export class EventHub {
     return [this.#common, ...this.#tablesAround(context)].flatMap((table) => [...table.exactly(key, qualifier)]);
   }
 
-  /** Delivers an event. Failures are thrown or reported, unless there are `outcomes` to gather them. */
-  fire(port: Port, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
-    const plan = this.#common.plan(key, qualifier);
-    return this.#scoped.size === 0 && port.context === undefined && construction.current === undefined
-      ? this.deliver(plan, key, event, outcomes)
-      : this.#fireInContext(port, plan, key, qualifier, event, outcomes);
+  /** With a `home`, it sees only what is fired within that context. Gives the function that removes it. */
+  intercept(interceptor: EventInterceptor, home: ContextState | undefined): () => void {
+    const entry = { interceptor, home };
+    this.#interceptors = [...this.#interceptors, entry];
+    return () => void (this.#interceptors = this.#interceptors.filter((each) => each !== entry));
   }
 
-  #fireInContext(port: Port, plan: Plan, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
-    const { currentContext } = port.container;
-    const context = contextOf(port);
-    const everyone = this.planIn(context, key, qualifier, plan);
-    return outsideConstruction(() => currentContext.run(context, () => this.deliver(everyone, key, event, outcomes)));
+  /** The context around all the transactions that `context` is in, which is where an asynchronous subscriber runs. */
+  outsideTransactions(context: ContextState | undefined): ContextState | undefined {
+    for (let around = this.holds && context; around; around = around.parent)
+      if (this.holds!.has(around)) context = around.parent;
+    return context;
+  }
+
+  /** Delivers an event. Failures are thrown or reported, unless there are `outcomes` to gather them. */
+  fire(port: Port, key: Key, qualifier: unknown, event: unknown, outcomes?: Outcomes): number {
+    const isPlain =
+      this.#scoped.size + this.#interceptors.length === 0 &&
+      port.context === undefined &&
+      construction.current === undefined;
+    if (isPlain) return this.#deliver(this.#common.plan(key, qualifier), key, qualifier, event, NONE, outcomes);
+    return this.fireIn(contextOf(port), port, key, qualifier, event, outcomes);
+  }
+
+  /** The same within a context and through the interceptors, to the subscribers of `plan` if one is given. */
+  fireIn(
+    context: ContextState | undefined,
+    port: Port,
+    key: Key,
+    qualifier: unknown,
+    event: unknown,
+    outcomes?: Outcomes,
+    plan?: Plan,
+  ): number {
+    const interceptors = this.#interceptors.flatMap(({ interceptor, home }) =>
+      isWithin(context, home) ? interceptor : [],
+    );
+    const enter = <T>(work: () => T): T => outsideConstruction(() => port.container.currentContext.run(context, work));
+    let reached = 0;
+    const send = (into?: Outcomes): number =>
+      (reached = enter(() =>
+        this.#deliver(plan ?? this.planIn(context, key, qualifier), key, qualifier, event, interceptors, into),
+      ));
+    if (interceptors.length === 0) return send(outcomes);
+
+    // Under fireWait, an interceptor is given the promise of the deliveries, and may give another in its place.
+    let sent: Promise<number> | undefined;
+    const proceed = (): unknown => (outcomes ? (sent = new Outcomes(outcomes).gather(send)) : send());
+    const firer = { name: label(key, qualifier), handlerName: 'aroundFire', port };
+    let result;
+    try {
+      result = enter(() => runAround({ key, qualifier, event, interceptors }, 'aroundFire', {}, proceed));
+    } finally {
+      const waited = isThenable(result) ? result : sent;
+      if (waited) void follow(firer, {}, waited, event, outcomes);
+    }
+    return reached;
   }
 
   /** The subscribers that a fire within `context` reaches. */
-  planIn(
-    context: ContextState | undefined,
-    key: Key,
-    qualifier: unknown,
-    common = this.#common.plan(key, qualifier),
-  ): Plan {
+  planIn(context: ContextState | undefined, key: Key, qualifier: unknown): Plan {
+    const common = this.#common.plan(key, qualifier);
     const scoped = this.#tablesAround(context).flatMap((table) => table.plan(key, qualifier));
     return scoped.length === 0 ? common : inDeliveryOrder([...common, ...scoped]);
   }
@@ -73,7 +123,15 @@ export class EventHub {
     return tables;
   }
 
-  deliver(plan: Plan, key: Key, event: unknown, outcomes?: Outcomes): number {
+  #deliver(
+    plan: Plan,
+    key: Key,
+    qualifier: unknown,
+    event: unknown,
+    interceptors: Fired['interceptors'],
+    outcomes?: Outcomes,
+    isReleased = false,
+  ): number {
     if (this.#nesting >= MAX_NESTING || this.#overflow !== undefined) throw (this.#overflow ??= tooDeep(key));
     let errors = outcomes?.errors;
     let reached = 0;
@@ -83,23 +141,76 @@ export class EventHub {
         const subscriber = plan[i]!;
         if (!subscriber.active) continue;
         // Read first, since the handler may unsubscribe.
-        const { deliver, options, unconditional } = subscriber;
+        const { deliver, options } = subscriber;
+        let delivery;
         try {
-          if (!unconditional && !subscriber.accepts(event)) continue;
-          reached++;
-          const result = deliver(event);
-          if (result !== undefined || !unconditional) settle(subscriber, options, result, event, outcomes);
+          if (subscriber.unconditional && interceptors.length === 0) {
+            reached++;
+            const result = deliver(event);
+            if (result !== undefined) delivery = settle(subscriber, options, result, event, outcomes);
+          } else {
+            const fired = { key, qualifier, event, interceptors };
+            if (options.during && !isReleased && this.#hold(subscriber, fired)) reached++;
+            else if ((isReleased || options.during !== 'afterRollback') && subscriber.accepts(event)) {
+              reached++;
+              delivery = settle(subscriber, options, subscriber.take(fired), event, outcomes);
+            }
+          }
         } catch (error) {
-          if (this.#overflow === undefined) errors = recover(subscriber, options, error, event, outcomes, errors);
+          if (this.#overflow === undefined)
+            delivery = recover(subscriber, options, error, event, outcomes, (errors ??= []));
           else settle(subscriber, options, undefined, event, outcomes);
         }
         if (this.#overflow !== undefined) this.#abandon(subscriber, outcomes ? [] : errors);
+        if (delivery !== undefined && options.blocking && outcomes) {
+          this.#deliverAfter(delivery, plan.slice(i + 1), { key, qualifier, event, interceptors }, outcomes);
+          break;
+        }
       }
     } finally {
       if (--this.#nesting === 0) this.#overflow = undefined;
+      if (outcomes) outcomes.reached += reached;
     }
-    if (errors !== undefined && outcomes === undefined) throw combine(errors, `in handlers of ${nameOf(key)}`);
+    if (errors?.length && outcomes === undefined) throw combine(errors, `in handlers of ${nameOf(key)}`);
     return reached;
+  }
+
+  /** Goes on with the subscribers after a blocking one. Their containers wait for that as for a delivery. */
+  #deliverAfter(
+    blocker: Promise<void>,
+    rest: Plan,
+    { key, qualifier, event, interceptors }: Fired,
+    outcomes: Outcomes,
+  ): void {
+    const ports = unique(rest.map(({ port }) => port));
+    const currentContext = ports[0]?.container.currentContext;
+    const context = currentContext?.get();
+    const send = (into: Outcomes): unknown =>
+      currentContext!.run(context, () => this.#deliver(rest, key, qualifier, event, interceptors, into));
+    const sent = currentContext && blocker.then(() => new Outcomes(outcomes).gather(send));
+    ports.forEach((port, i) =>
+      follow(
+        { name: label(key, qualifier), handlerName: '', port },
+        {},
+        i === 0 ? sent! : sent!.catch(ignore),
+        event,
+        outcomes,
+      ),
+    );
+  }
+
+  /** Leaves a delivery with the nearest transaction. False if there is none. */
+  #hold(subscriber: Subscriber, { key, qualifier, event, interceptors }: Fired): boolean {
+    const { currentContext } = subscriber.port.container;
+    const phase = subscriber.options.during!;
+    let transaction = this.holds && currentContext.get();
+    while (transaction && !this.holds!.has(transaction)) transaction = transaction.parent;
+    if (!transaction) return false;
+    const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : transaction.parent];
+    const send = (into: Outcomes): unknown =>
+      currentContext.run(context, () => this.#deliver([subscriber], key, qualifier, event, interceptors, into, true));
+    this.holds!.get(transaction)!(phase, () => firer.runInAsyncScope(() => new Outcomes().gather(send), undefined));
+    return true;
   }
 
   /** Unwinds one level of a cascade. Failures that it had gathered can no longer be thrown, so they are reported. */
@@ -111,34 +222,46 @@ export class EventHub {
 
 type Options = Subscriber['options'];
 
-/** Sees to a handler's promise, and closes a subscription that was for this delivery only. */
-function settle(subscriber: Subscriber, options: Options, result: unknown, event: unknown, outcomes?: Outcomes): void {
+function isWithin(context: ContextState | undefined, home: ContextState | undefined): boolean {
+  while (context && context !== home) context = context.parent;
+  return context === home;
+}
+
+/** Follows a handler's promise, and closes a subscription that was for this delivery only. */
+function settle(
+  subscriber: Subscriber,
+  options: Options,
+  result: unknown,
+  event: unknown,
+  outcomes?: Outcomes,
+): Promise<void> | undefined {
   const delivery = isThenable(result) ? follow(subscriber, options, result, event, outcomes) : undefined;
-  if (subscriber.active) return;
+  if (subscriber.active) return delivery;
   const { subscription } = subscriber;
   // A queued delivery would be dropped if its subscription closed first.
   if (delivery && subscriber.deliver !== subscriber.handler)
     void delivery.then(subscription.unsubscribe.bind(subscription));
   else subscription.unsubscribe();
+  return delivery;
 }
 
 /** Offers a failure to the subscriber's `onError`. What that does not take is added to `errors`. */
 function recover(
   subscriber: Subscriber,
-  options: Options,
+  { onError }: Options,
   error: unknown,
   event: unknown,
   outcomes: Outcomes | undefined,
-  errors: unknown[] | undefined,
-): unknown[] | undefined {
+  errors: unknown[],
+): Promise<void> | undefined {
   let result: unknown;
   try {
-    result = handleFailure(options, error, event);
+    if (!onError) throw error;
+    result = onError(error, event);
   } catch (unhandled) {
-    (errors ??= []).push(unhandled);
+    errors.push(unhandled);
   }
-  settle(subscriber, {}, result, event, outcomes);
-  return errors;
+  return settle(subscriber, {}, result, event, outcomes);
 }
 
 function tooDeep(key: Key): LimitExceededError {

@@ -1,9 +1,11 @@
 import type { Observable, Subscription } from 'rxjs';
+import type { ContextState } from '../contexts/context-state.js';
 import {
   aCount,
   aDuration,
   aFunction,
   check,
+  checkHooks,
   checkOptions,
   having,
   qualifierOf,
@@ -12,14 +14,17 @@ import {
 } from '../core/checks.js';
 import { checkKey, label, type Key, type QualifierOptions } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
-import { queued } from './delivery-queue.js';
+import { ContextEnding, ContextOpened } from './context-events.js';
+import { queued, type Attempt } from './delivery-queue.js';
+import { idle } from './drain.js';
 import type { EventHub } from './event-hub.js';
 import { narrowed, readFire } from './fire-arguments.js';
+import { callHandler } from './interceptors.js';
 import { Outcomes } from './outcomes.js';
 import { checkOpen, contextOf, openObservable, openSubscription, type Port } from './port.js';
 import { asyncEventRules, eventRules, selectRules } from './rules.js';
-import { Subscriber, type Handler } from './subscriber.js';
-import type { AsyncEventOptions, EventOptions, Events, Isolate } from './types.js';
+import { nameOfHandler, Subscriber, type Handler } from './subscriber.js';
+import type { AsyncEventOptions, EventInterceptor, EventOptions, Events, Isolate } from './types.js';
 
 const anIsolate: Rule = ['what workerPool of beanbus/workers gives', having('attach')[1]];
 const retryRules: Rules = { count: aCount(0), delay: aDuration };
@@ -34,20 +39,29 @@ export class EventsView implements Events {
     this.#port = port;
   }
 
-  subscribe(key: Key, handler: (event: never) => unknown, options: EventOptions<never> = {}): Subscription {
+  subscribe(
+    key: Key,
+    handler: (event: never, info: never) => unknown,
+    options: EventOptions<never> = {},
+  ): Subscription {
     checkSubscriber(key, handler, options, eventRules, 'events.subscribe');
     return openSubscription(this.#port, options, (subscription) =>
       this.#add(key, options, subscription, handler, handler as Handler),
     );
   }
 
-  subscribeAsync(key: Key, handler: (event: never) => unknown, options: AsyncEventOptions<never> = {}): Subscription {
+  subscribeAsync(
+    key: Key,
+    handler: (event: never, info: never) => unknown,
+    options: AsyncEventOptions<never> = {},
+  ): Subscription {
     checkSubscriber(key, handler, options, asyncEventRules, 'events.subscribeAsync');
     return this.#subscribeQueued(key, handler, options, () => handler as Handler);
   }
 
   subscribeIsolate(key: Key, isolate: Isolate<never>, options: AsyncEventOptions<never> = {}): Subscription {
-    checkSubscriber(key, ignore, options, asyncEventRules, 'events.subscribeIsolate');
+    const { withInfo: _, ...rules } = asyncEventRules;
+    checkSubscriber(key, ignore, options, rules, 'events.subscribeIsolate');
     check(isolate, anIsolate, 'The isolate of events.subscribeIsolate');
     const { container } = this.#port;
     const concurrency = options.concurrency ?? isolate.concurrency;
@@ -74,16 +88,45 @@ export class EventsView implements Events {
       checkOptions(options.retry, retryRules, 'retry');
       check(options.retry.count, retryRules.count!, 'The option "count" of retry');
     }
+    const { container } = this.#port;
+    const { currentContext, services } = container;
+    const { context: scope, withInfo } = options;
+    if (scope !== undefined) currentContext.checkCarries();
     return openSubscription(this.#port, options, (subscription) => {
-      const deliver = queued(
-        label(key, options.qualifier),
-        open(subscription),
+      const [handler, name] = [open(subscription), nameOfHandler(identity)];
+      const attempt: Attempt = (event, context, fired, count) => {
+        const call = (): unknown => (fired ? callHandler(handler, withInfo, name, fired, count) : handler(event));
+        return scope === undefined
+          ? currentContext.run(context, call)
+          : services!.runInNewContext(container, scope, context, call);
+      };
+      const contextNow = (): ContextState | undefined => this.#hub.outsideTransactions(currentContext.get());
+      this.#add(
+        key,
         options,
         subscription,
-        this.#port.container.currentContext,
+        identity,
+        queued(label(key, options.qualifier), attempt, options, subscription, contextNow),
       );
-      this.#add(key, options, subscription, identity, deliver);
     });
+  }
+
+  intercept(interceptor: EventInterceptor): Subscription {
+    checkHooks(interceptor, { aroundFire: aFunction, aroundDeliver: aFunction }, 'interceptor of events');
+    return openSubscription(this.#port, {}, (subscription) => {
+      subscription.add(this.#hub.intercept(interceptor, this.#port.home));
+      this.#observeContexts();
+    });
+  }
+
+  #observeContexts(): void {
+    const { container, home } = this.#port;
+    container.services?.observeContexts(container, home);
+  }
+
+  async idle(options?: { readonly timeout?: number }): Promise<void> {
+    checkOptions(options, { timeout: aDuration }, 'events.idle');
+    await idle(this.#port.container, options?.timeout ?? Infinity);
   }
 
   hasSubscribers(key: Key, options?: QualifierOptions): boolean {
@@ -123,12 +166,7 @@ export class EventsView implements Events {
   }
 
   #fireInto(outcomes: Outcomes, first: unknown, second: unknown, third: unknown): Promise<number> {
-    try {
-      outcomes.reached = this.#fire(first, second, third, outcomes);
-    } catch (error) {
-      outcomes.errors.push(error);
-    }
-    return outcomes.conclude();
+    return outcomes.gather(() => this.#fire(first, second, third, outcomes));
   }
 
   #fire(first: unknown, second: unknown, third: unknown, outcomes: Outcomes | undefined): number {
@@ -148,6 +186,7 @@ export class EventsView implements Events {
     const own = { ...options } as EventOptions<unknown>;
     const subscriber = new Subscriber(key, label(key, qualifier), this.#port, subscription, own, handler, deliver);
     this.#hub.add(key, qualifier, subscriber);
+    if (key === ContextOpened || key === ContextEnding) this.#observeContexts();
   }
 }
 

@@ -16,6 +16,13 @@ export class Outcomes {
   #ended = 0;
   #settle: (() => void) | undefined;
 
+  /** `outer` is the fire that this is a part of, and that takes its counts. */
+  constructor(readonly outer?: Outcomes) {}
+
+  get isDone(): boolean {
+    return this.#ended === this.#begun;
+  }
+
   /** Counts a delivery, and gives its position. */
   begin(): number {
     return this.#begun++;
@@ -30,15 +37,29 @@ export class Outcomes {
     if (++this.#ended === this.#begun) this.#settle?.();
   }
 
+  /** Runs `send`, which delivers into this, and concludes. */
+  gather(send: (outcomes: this) => unknown): Promise<number> {
+    try {
+      send(this);
+    } catch (error) {
+      this.errors.push(error);
+    }
+    return this.conclude();
+  }
+
   /** Waits for the deliveries, and rejects with the failures. Gives the number of handlers that ran. */
   conclude(): Promise<number> {
     return new Promise((resolve, reject) => {
       const settle = (): void => {
+        if (this.outer) {
+          this.outer.reached += this.reached;
+          this.outer.dropped += this.dropped;
+        }
         const errors = this.#failures ? [...this.errors, ...this.#failures.flat()] : this.errors;
         if (errors.length > 0) reject(combine(errors, 'in the handlers of an event'));
         else resolve(this.reached - this.dropped);
       };
-      if (this.#ended === this.#begun) settle();
+      if (this.isDone) settle();
       else this.#settle = settle;
     });
   }

@@ -8,12 +8,29 @@ import { Observable, Subscription } from '../core/rxjs.js';
 import type { Subscriber } from './subscriber.js';
 import type { SubscribeOptions } from './types.js';
 
+/** What the bus needs a container for. */
+export interface ContextServices {
+  /** Runs `work` in a new context, inside the session around `firer`, and ends that context afterwards. */
+  runInNewContext(
+    container: BusContainer,
+    scope: string,
+    firer: ContextState | undefined,
+    work: () => unknown,
+  ): Promise<unknown>;
+  /** From now on, contexts are announced. `home` is one that is open already. */
+  observeContexts(container: BusContainer, home: ContextState | undefined): void;
+}
+
 /** A container, as far as the bus knows it. */
 export interface BusContainer extends EndingPolicy {
   readonly name: string;
   readonly closed: boolean;
   readonly currentContext: CurrentContext;
   readonly onFirstUse: (() => void) | undefined;
+  /** A bus that stands alone has none. */
+  readonly services?: ContextServices;
+  /** The containers that share the bus, this one included. */
+  family(): readonly BusContainer[];
   readonly subscribers: Set<Subscriber>;
   /** The unsettled deliveries to its subscribers, each with the name of its event. */
   readonly deliveries: Map<Promise<unknown>, string>;

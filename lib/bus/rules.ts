@@ -1,4 +1,5 @@
 // The options that a subscription accepts. The annotations check theirs against the same rules.
+import { aContextScope } from '../contexts/scopes.js';
 import { aBoolean, aCount, aFunction, anything, having, type Rules } from '../core/checks.js';
 
 export const subscribeRules: Rules = {
@@ -6,6 +7,8 @@ export const subscribeRules: Rules = {
   unsubscribeAfterFire: aBoolean,
   signal: having('addEventListener'),
 };
+
+const PHASES: readonly unknown[] = ['beforeCommit', 'afterCommit', 'afterRollback', 'afterCompletion'];
 
 export const selectRules: Rules = { qualifier: anything };
 export const eventRules: Rules = {
@@ -15,5 +18,14 @@ export const eventRules: Rules = {
   filter: aFunction,
   allowUnsubscribe: aBoolean,
   onError: aFunction,
+  blocking: aBoolean,
+  withInfo: aBoolean,
+  during: ["'beforeCommit', 'afterCommit', 'afterRollback' or 'afterCompletion'", (value) => PHASES.includes(value)],
 };
-export const asyncEventRules: Rules = { ...eventRules, concurrency: aCount(1), maxQueue: aCount(0), retry: anything };
+export const asyncEventRules: Rules = {
+  ...eventRules,
+  concurrency: aCount(1),
+  maxQueue: aCount(0),
+  retry: anything,
+  context: aContextScope,
+};

@@ -2,11 +2,17 @@ import type { Subscription } from 'rxjs';
 import { answerOf } from '../core/checks.js';
 import type { Key } from '../core/keys.js';
 import { ignore, promised } from '../core/promises.js';
+import { callHandler, type Fired } from './interceptors.js';
 import type { Outcomes } from './outcomes.js';
 import type { Port } from './port.js';
-import type { EventOptions } from './types.js';
+import type { EventInfo, EventOptions } from './types.js';
 
-export type Handler = (event: unknown) => unknown;
+export type Handler = (event: unknown, info?: EventInfo) => unknown;
+
+/** A handler's name, for interceptors and messages. */
+export function nameOfHandler(handler: unknown): string {
+  return typeof handler === 'function' ? handler.name || '(anonymous)' : 'isolate';
+}
 
 let subscribed = 0;
 
@@ -14,9 +20,10 @@ let subscribed = 0;
 export class Subscriber {
   /** False from the moment that it must hear no more. */
   active = true;
-  /** Whether it has neither a filter nor `unsubscribeAfterFire`. */
+  /** Whether it has no option that a fire must look at. */
   readonly unconditional: boolean;
   readonly priority: number;
+  readonly handlerName: string;
   readonly order = subscribed++;
 
   constructor(
@@ -31,7 +38,14 @@ export class Subscriber {
     /** Runs the handler, or queues the delivery and gives its promise. */
     public deliver: Handler,
   ) {
-    this.unconditional = !options.filter && !options.unsubscribeAfterFire;
+    this.unconditional = !(
+      options.filter ||
+      options.unsubscribeAfterFire ||
+      options.withInfo ||
+      options.blocking ||
+      options.during
+    );
+    this.handlerName = nameOfHandler(handler);
     this.priority = options.priority ?? 0;
   }
 
@@ -45,6 +59,14 @@ export class Subscriber {
     return true;
   }
 
+  /** Delivers an event with all that is known of its fire. A queue takes that as its second argument. */
+  take(fired: Fired): unknown {
+    const { deliver, options } = this;
+    return deliver === this.handler
+      ? callHandler(deliver, options.withInfo, this.handlerName, fired, 1)
+      : deliver(fired.event, fired);
+  }
+
   /** Lets go of the user's closures: a cached plan may hold this object until its key is next fired. */
   retire(): void {
     this.active = false;
@@ -53,15 +75,9 @@ export class Subscriber {
   }
 }
 
-/** Gives a failure to the subscriber's `onError`, or throws it if there is none. */
-export function handleFailure({ onError }: EventOptions<unknown>, error: unknown, event: unknown): unknown {
-  if (!onError) throw error;
-  return onError(error, event);
-}
-
 /** Follows a handler's promise, so that `fireWait` and `close` can wait for it. The result never rejects. */
 export function follow(
-  { name, port: { container } }: Subscriber,
+  { name, handlerName, port: { container } }: Pick<Subscriber, 'name' | 'handlerName' | 'port'>,
   { onError }: EventOptions<unknown>,
   result: PromiseLike<unknown>,
   event: unknown,
@@ -74,7 +90,7 @@ export function follow(
   };
   const fail = (error: unknown): void => {
     if (outcomes) outcomes.fail(error, position!);
-    else container.report(error);
+    else container.report(error, `The subscriber ${handlerName} of ${name} failed:`);
     end();
   };
   const recover = onError ? (error: unknown) => promised(() => onError(error, event)).then(end, fail) : fail;

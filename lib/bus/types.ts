@@ -11,6 +11,38 @@ export interface SubscribeOptions extends QualifierOptions {
   readonly signal?: AbortSignal;
 }
 
+/** What an event was fired with. A subscriber of a base class, or of `ANY` qualifier, may not know. */
+export interface EventInfo {
+  readonly key: Key;
+  readonly qualifier: unknown;
+}
+
+/** A moment at the end of a transaction. */
+export type TransactionPhase = 'beforeCommit' | 'afterCommit' | 'afterRollback' | 'afterCompletion';
+
+/** A fire on its way to the subscribers. */
+export interface Firing extends EventInfo {
+  readonly event: unknown;
+  /** Goes on to the next interceptor, or to the subscribers. It gives what `fire` or `fireWait` would. */
+  readonly proceed: () => unknown;
+}
+
+/** One attempt to hand an event to one subscriber. */
+export interface Delivery extends Firing {
+  /** The name of the handler. */
+  readonly subscriber: string;
+  /** 1 for the first attempt. */
+  readonly attempt: number;
+  /** Goes on to the next interceptor, or to the handler, and gives its result. */
+  readonly proceed: () => unknown;
+}
+
+/** Code that runs around every event. Each method returns what `proceed` gave, or a promise that follows it. */
+export interface EventInterceptor {
+  readonly aroundFire?: (firing: Firing) => unknown;
+  readonly aroundDeliver?: (delivery: Delivery) => unknown;
+}
+
 /** The options of `events.subscribe`. */
 export interface EventOptions<E> extends SubscribeOptions {
   /** Lower runs first, and ties run in subscription order. The default is 0. */
@@ -19,6 +51,12 @@ export interface EventOptions<E> extends SubscribeOptions {
   readonly filter?: (event: E) => boolean;
   /** False makes `events.unsubscribe` pass this subscription by. */
   readonly allowUnsubscribe?: boolean;
+  /** In `fireWait`, `Startup` and `Shutdown`, later subscribers start only when this one has settled. */
+  readonly blocking?: boolean;
+  /** Passes the handler an `EventInfo` as its second argument. */
+  readonly withInfo?: boolean;
+  /** Holds an event that is fired inside a transaction until that moment. */
+  readonly during?: TransactionPhase;
   /** Takes this subscriber's failures, which then reach neither the firer nor the container. */
   readonly onError?: (error: unknown, event: E) => unknown;
 }
@@ -29,6 +67,8 @@ export interface AsyncEventOptions<E> extends EventOptions<E> {
   readonly concurrency?: number;
   /** How many deliveries may wait for their turn. The default is 100,000. */
   readonly maxQueue?: number;
+  /** Runs each attempt in a new context of this scope, inside the firer's session if that still lives. Needs `storage`. */
+  readonly context?: string;
   /** Tries a failed delivery up to `count` more times, `delay` milliseconds apart. */
   readonly retry?: { readonly count: number; readonly delay?: number };
 }
@@ -62,11 +102,23 @@ export interface Fire<Result> {
 
 /** Carries things that happened. */
 export interface Events {
+  /** Runs `handler` inside `fire`, and tells it the key and qualifier. */
+  subscribe<K extends Key>(
+    key: K,
+    handler: (event: ValueOf<K>, info: EventInfo) => unknown,
+    options: EventOptions<ValueOf<K>> & { readonly withInfo: true },
+  ): Subscription;
   /** Runs `handler` inside `fire`. */
   subscribe<K extends Key>(
     key: K,
     handler: (event: ValueOf<K>) => unknown,
     options?: EventOptions<ValueOf<K>>,
+  ): Subscription;
+  /** Runs `handler` after `fire` has returned, and tells it the key and qualifier. */
+  subscribeAsync<K extends Key>(
+    key: K,
+    handler: (event: ValueOf<K>, info: EventInfo) => unknown,
+    options: AsyncEventOptions<ValueOf<K>> & { readonly withInfo: true },
   ): Subscription;
   /** Runs `handler` after `fire` has returned. */
   subscribeAsync<K extends Key>(
@@ -85,11 +137,15 @@ export interface Events {
   /** Ends every subscription of `handler` to the key and qualifier that allows it. */
   unsubscribe<K extends Key>(
     key: K,
-    handler: ((event: ValueOf<K>) => unknown) | Isolate<ValueOf<K>>,
+    handler: ((event: ValueOf<K>, info: EventInfo) => unknown) | Isolate<ValueOf<K>>,
     options?: QualifierOptions,
   ): void;
   /** The events as an Observable, which completes when the container closes. */
   observe<K extends Key>(key: K, options?: QualifierOptions): Observable<ValueOf<K>>;
+  /** Runs an interceptor around every fire and delivery, inside those that were added before it. */
+  intercept(interceptor: EventInterceptor): Subscription;
+  /** Resolves when no delivery is queued or running. After `timeout` milliseconds it rejects with `ReadyTimeoutError`. */
+  idle(options?: { readonly timeout?: number }): Promise<void>;
   /** Delivers an event, and gives the number of subscribers reached. */
   fire: Fire<number>;
   /** Delivers an event, and waits for every handler. */

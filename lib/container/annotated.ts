@@ -8,7 +8,7 @@ import type { Registrar } from '../modules/registrar.js';
 import type { Bean } from '../registry/bean.js';
 import { readRegistration } from '../registry/read-registration.js';
 import type { Registration, RegistrationOptions } from '../registry/registration.js';
-import { isVisitable, visit } from '../resolution/visit.js';
+import { isOffered, isVisitable, visit } from '../resolution/visit.js';
 
 function registered(bean: Bean, batch: Batch): RegisteredBean {
   const { registrar, container } = bean;
@@ -20,7 +20,8 @@ function registered(bean: Bean, batch: Batch): RegisteredBean {
       if (product) products.push(product);
     },
     events: new EventsView(container.root.events, { ...port, cleanups: [cleanups, ...port.cleanups] }),
-    canVisit: (ifExists) => isVisitable(bean, container.currentContext.get(), ifExists),
+    canVisit: (ifExists, opensOwn) =>
+      opensOwn && !ifExists ? isOffered(bean) : isVisitable(bean, container.currentContext.get(), ifExists),
     visit: (ifExists, work) => visit(bean, container.currentContext.get(), ifExists, work),
   };
 }

@@ -1,9 +1,11 @@
 import { Outcomes } from '../bus/outcomes.js';
+import type { Port } from '../bus/port.js';
 import { inDeliveryOrder } from '../bus/subscriber-table.js';
 import type { Subscriber } from '../bus/subscriber.js';
-import { outsideConstruction } from '../core/construction.js';
+import type { ContextState } from '../contexts/context-state.js';
+import { NONE } from '../core/collections.js';
 import { acrossCopies } from '../core/copies.js';
-import { ANY } from '../core/keys.js';
+import { ANY, label, type Key } from '../core/keys.js';
 import type { ContainerState } from '../registry/container-state.js';
 
 /** The event that `start()` fires once every singleton is ready. */
@@ -35,7 +37,32 @@ export function announce(
     (qualifier === undefined || qualifier === ANY) &&
     (!home || home === currentContext.defaultSession);
   const plan = inDeliveryOrder(containers.flatMap(({ subscribers }) => [...subscribers].filter(hears)));
-  if (plan.length === 0) return outcomes;
-  outsideConstruction(() => currentContext.run(undefined, () => root.events.deliver(plan, type, new type(), outcomes)));
+  if (containers.length === 0) return outcomes;
+  try {
+    root.events.fireIn(undefined, portOf(container), type, undefined, new type(), outcomes, plan);
+  } catch (error) {
+    outcomes.errors.push(error);
+  }
   return outcomes;
+}
+
+function portOf(container: ContainerState): Port {
+  return { container, cleanups: NONE, home: undefined, context: undefined };
+}
+
+/** Fires `ContextOpened` or `ContextEnding`. Gives the promise of its deliveries, if any is not done. It never rejects. */
+export function announceContext(
+  container: ContainerState,
+  key: Key,
+  context: ContextState,
+  handle: unknown,
+): Promise<unknown> | undefined {
+  const outcomes = new Outcomes();
+  const sent = outcomes.gather(() =>
+    container.root.events.fireIn(context, portOf(container), key, context.scope, handle, outcomes),
+  );
+  const reported = sent.catch((error) =>
+    container.report(error, `A subscriber of ${label(key, context.scope)} failed:`),
+  );
+  return outcomes.isDone ? undefined : reported;
 }

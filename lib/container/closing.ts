@@ -1,14 +1,15 @@
 // The endings that reach everything: reset and close.
 import { drain } from '../bus/drain.js';
 import { Outcomes } from '../bus/outcomes.js';
+import { NONE } from '../core/collections.js';
 import { deferred, ignore } from '../core/promises.js';
-import { createFactory } from '../factories/create-factory.js';
 import { makersOf } from '../interception/chain.js';
 import { prepareInterceptors, scheduleDestroy } from '../lifecycle/end-beans.js';
-import { Teardown } from '../lifecycle/teardown.js';
+import { Teardown, type Step } from '../lifecycle/teardown.js';
 import type { Registrar } from '../modules/registrar.js';
 import { ContainerState } from '../registry/container-state.js';
 import { announce, Shutdown } from './announcements.js';
+import { onPopSteps } from './layers.js';
 import type { ChildOptions } from './types.js';
 
 function fireShutdown(container: ContainerState, teardown: Teardown): void {
@@ -44,14 +45,22 @@ function clearShared({ parent, root }: ContainerState): void {
   root.streams.closeAll();
 }
 
-export function reset(container: ContainerState): Promise<void> {
+/** What is told of an ending while every bean still lives. */
+function farewells(container: ContainerState): Step[] {
+  const { contexts } = container.root;
+  const announceEnd = (): Promise<void> | undefined =>
+    !container.parent && contexts.isObserved ? contexts.announceEnd(contexts.known()) : undefined;
+  return [announceEnd, ...onPopSteps(container, container.layers)];
+}
+
+export function reset(container: ContainerState, teardown: Teardown): Promise<void> {
   if (container.closure) return container.closure.catch(ignore);
   container.started = undefined;
-  const teardown = new Teardown(false);
   const [resetting, finish] = deferred();
   container.resetting = resetting;
   return teardown
     .schedule(
+      ...(teardown.runsHooks ? farewells(container) : NONE),
       () => closeChildren(container, teardown),
       () => destroyEverything(container, teardown, false),
       () => container.cleanups.clear(container.report),
@@ -69,6 +78,7 @@ function scheduleClose(container: ContainerState, teardown: Teardown, done: () =
     () => fireShutdown(container, teardown),
     // While all is still in place, for the deliveries to children too.
     () => container.tree().forEach((each) => teardown.schedule(() => drain(each))),
+    () => void (teardown.runsHooks && teardown.schedule(...farewells(container))),
     () => closeChildren(container, teardown),
     () => destroyEverything(container, teardown, true),
     // For what the hooks have fired.
@@ -105,7 +115,7 @@ export function close(container: ContainerState): Promise<void> {
 /** A child that a module makes closes when the module unloads. */
 export function openChild(by: Registrar, options: ChildOptions): ContainerState {
   by.checkOpen();
-  const child = new ContainerState(options, by.container, createFactory);
+  const child = new ContainerState(options, by.container, by.container.services);
   const end = (): Promise<void> => close(child);
   if (by.module !== undefined) by.beforeUnload.add(end);
   const forget = (): unknown => by.beforeUnload.delete(end);

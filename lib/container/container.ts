@@ -3,7 +3,7 @@ import { StreamsView } from '../bus/streams.js';
 import type { Events, Streams } from '../bus/types.js';
 import type { ContextOptions } from '../contexts/open-contexts.js';
 import { aContextScope } from '../contexts/scopes.js';
-import { aName, check, checkOptions } from '../core/checks.js';
+import { aBoolean, aName, check, checkOptions } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
 import { KEEP_ONE_COPY, locateCopy } from '../core/copies.js';
 import type { WithArgs } from '../core/dependencies.js';
@@ -19,7 +19,6 @@ import {
 } from '../core/keys.js';
 import { promised } from '../core/promises.js';
 import { HOST, type Host } from '../core/warnings.js';
-import { createFactory } from '../factories/create-factory.js';
 import { infoOf } from '../instances/info.js';
 import { running } from '../instances/running.js';
 import { load, unload } from '../modules/loading.js';
@@ -36,6 +35,7 @@ import { Lookups, VIEWPOINT, type LookupOptions } from '../resolution/lookups.js
 import {
   allReady,
   allReadyRules,
+  counted,
   isReady,
   signalReady,
   unready,
@@ -46,22 +46,36 @@ import { requireBean } from '../resolution/require-bean.js';
 import { resolveIn } from '../resolution/resolve.js';
 import { viewpoint, type Viewpoint } from '../resolution/viewpoint.js';
 import { registerAnnotated, registerByCall } from './annotated.js';
+import { beanOf } from './bean-of.js';
 import { addDecorator, addInterceptor, interceptAll, refreshObject } from './changes.js';
 import { close, openChild, reset } from './closing.js';
 import { handleOf, openContext, type Context } from './context.js';
-import { beansAt, beansOfScope, beansOfType, destroyUnlessKept, disposeBeans, disposeScope } from './ending.js';
-import { layersFrom, popLayers, pushLayer, resetLayer } from './layers.js';
+import {
+  beansAt,
+  beansOfScope,
+  beansOfType,
+  destroyUnlessKept,
+  disposeBeans,
+  disposeScope,
+  teardownFor,
+} from './ending.js';
+import { layersFrom, layersFromName, popLayers, pushLayer, resetLayer } from './layers.js';
 import type { Register, RegisterScoped, RegisterSingleton } from './register-forms.js';
+import { services } from './services.js';
 import { start } from './starting.js';
 import { noteUseOf } from './twins.js';
 import type {
+  AllReadyOptions,
   BeanOptions,
   ChildOptions,
   ContainerOptions,
   Decorator,
+  EndOptions,
   InterceptorSource,
   KeysOf,
+  LayerOptions,
   LoadOptions,
+  ResetOptions,
   TimeoutOptions,
 } from './types.js';
 
@@ -195,6 +209,12 @@ export class Container extends Lookups {
     return bean.value !== undefined ? bean.value : resolveIn(bean, state.currentContext.get());
   }
 
+  /** The bean whose live shared or scoped instance this is, or a wrapper or proxy for that. */
+  beanOf(instance: unknown): BeanInfo | undefined {
+    const bean = beanOf(this.#state, instance);
+    return bean && infoOf(bean);
+  }
+
   /** Wraps the bean's live instances, and all later ones. Whoever holds an old one keeps it. */
   addDecorator<K extends Key>(key: K, decorators: readonly Decorator<ValueOf<K>>[], options?: QualifierOptions): this {
     addDecorator(this.#registrar, key, decorators, options);
@@ -229,8 +249,10 @@ export class Container extends Lookups {
   }
 
   /** Whether every singleton and object is ready. */
-  isAllReady(): boolean {
-    return unready(this.#state).length === 0;
+  isAllReady(options?: AllReadyOptions): boolean {
+    // Any other argument is what a listener is passed.
+    if (options?.ignorePending !== undefined) checkOptions(options, { ignorePending: aBoolean }, 'isAllReady');
+    return unready(this.#state, counted(this.#state, options)).length === 0;
   }
 
   /** Starts the bean if need be, and waits until it is ready. */
@@ -243,9 +265,9 @@ export class Container extends Lookups {
   }
 
   /** Waits until every singleton and object is ready. */
-  async allReady(options?: TimeoutOptions): Promise<void> {
+  async allReady(options?: TimeoutOptions & AllReadyOptions): Promise<void> {
     checkOptions(options, allReadyRules, 'allReady');
-    await allReady(this.#state, options?.timeout);
+    await allReady(this.#state, options?.timeout, () => counted(this.#state, options));
   }
 
   /** Marks a bean that was registered with `signalsReady` as ready. */
@@ -283,7 +305,7 @@ export class Container extends Lookups {
   /** A container that sees this one's beans, may hide them, shares its bus and contexts, and closes with it. */
   createChild(options: ChildOptions = {}): Container {
     checkOptions(options, childRules, 'createChild');
-    return around(new Registrar(openChild(this.#registrar, options), undefined));
+    return around(new Registrar(openChild(this.#registrar, options), undefined, this.#registrar.within));
   }
 
   /** The name of the newest layer, if one has been pushed and has a name. */
@@ -292,8 +314,8 @@ export class Container extends Lookups {
   }
 
   /** Starts a layer, whose registrations hide earlier ones until it is popped. */
-  pushLayer(name?: string): this {
-    pushLayer(this.#registrar, name);
+  pushLayer(name?: string, options?: LayerOptions): this {
+    pushLayer(this.#registrar, name, options);
     return this;
   }
 
@@ -305,17 +327,29 @@ export class Container extends Lookups {
     );
   }
 
-  /** Pops the newest layer of that name and all above it. False if there is none. */
-  async popLayersTo(name: string): Promise<boolean> {
-    check(name, aName, 'The name of a layer');
-    const found = layersFrom(this.#state, (layer) => layer.name === name);
+  /** Whether a layer of that name has been pushed, and is not being popped. */
+  hasLayer(name: string): boolean {
+    return layersFromName(this.#state, name).length > 0;
+  }
+
+  /** Pops the newest layer of that name and all above it or, with `inclusive: false`, only those. False if there is none. */
+  async popLayersTo(name: string, options?: { readonly inclusive?: boolean }): Promise<boolean> {
+    if (typeof options !== 'number') checkOptions(options, { inclusive: aBoolean }, 'popLayersTo');
+    const found = layersFromName(this.#state, name);
+    await popLayers(this.#state, found.slice(options?.inclusive === false ? 1 : 0));
+    return found.length > 0;
+  }
+
+  /** Pops the newest layer of that name, and keeps those above it. False if there is none. */
+  async dropLayer(name: string): Promise<boolean> {
+    const found = layersFromName(this.#state, name).slice(0, 1);
     await popLayers(this.#state, found);
     return found.length > 0;
   }
 
   /** Empties the newest layer as popping would, and keeps it. */
-  resetLayer(): Promise<void> {
-    return promised(() => resetLayer(this.#registrar));
+  resetLayer(options?: ResetOptions): Promise<void> {
+    return promised(() => resetLayer(this.#registrar, teardownFor(options, 'resetLayer')));
   }
 
   /** Validates, waits for `allReady`, then fires `Startup` and waits for its handlers. */
@@ -329,8 +363,8 @@ export class Container extends Lookups {
   }
 
   /** Drops the bean's instance, in the current context if it is scoped, and keeps its registration. */
-  dispose(key: Key, options?: QualifierOptions): Promise<void> {
-    return promised(() => disposeBeans(this.#state, beansAt(this.#state, key, options, 'dispose')));
+  dispose<K extends Key>(key: K, options?: EndOptions<ValueOf<K>>): Promise<void> {
+    return promised(() => disposeBeans(this.#state, beansAt(this.#state, key, options, 'dispose'), options));
   }
 
   /** Disposes the key's beans under every qualifier. */
@@ -344,8 +378,8 @@ export class Container extends Lookups {
   }
 
   /** Ends the bean's instances and removes its registration. */
-  destroy(key: Key, options?: QualifierOptions): Promise<void> {
-    return promised(() => destroyUnlessKept(beansAt(this.#state, key, options, 'destroy')));
+  destroy<K extends Key>(key: K, options?: EndOptions<ValueOf<K>>): Promise<void> {
+    return promised(() => destroyUnlessKept(beansAt(this.#state, key, options, 'destroy'), options));
   }
 
   /** Destroys the key's beans under every qualifier. */
@@ -359,8 +393,8 @@ export class Container extends Lookups {
   }
 
   /** Ends everything, indestructible beans and subscriptions too, and leaves the container usable. */
-  reset(): Promise<void> {
-    return reset(this.#state);
+  reset(options?: ResetOptions): Promise<void> {
+    return promised(() => reset(this.#state, teardownFor(options, 'reset')));
   }
 
   /** Fires `Shutdown`, waits for the deliveries already accepted, then ends everything for good. */
@@ -381,6 +415,7 @@ Object.defineProperties(Container.prototype, {
       const state = stateOf(this);
       return {
         warn: (warning, cause) => warn(state, warning, cause),
+        checkStorage: () => state.currentContext.checkCarries(),
         detached: (work) => state.currentContext.runDetached(() => outsideConstruction(work)),
       };
     },
@@ -393,7 +428,7 @@ export function around(registrar: Registrar): Container {
 
 function rootRegistrar(options: ContainerOptions = {}): Registrar {
   checkOptions(options, containerRules, 'new Container');
-  return new Registrar(new ContainerState(options, undefined, createFactory), undefined);
+  return new Registrar(new ContainerState(options, undefined, services), undefined);
 }
 
 function createDefault(): Container {

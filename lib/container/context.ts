@@ -1,3 +1,4 @@
+import { ContextOpened } from '../bus/context-events.js';
 import { contextEnded, type ContextState } from '../contexts/context-state.js';
 import type { ContextOptions } from '../contexts/open-contexts.js';
 import { aContextScope } from '../contexts/scopes.js';
@@ -7,15 +8,18 @@ import { outsideConstruction } from '../core/construction.js';
 import type { WithArgs } from '../core/dependencies.js';
 import { containerClosed, InvalidArgumentError } from '../core/errors.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import type { Observable } from '../core/rxjs.js';
 import { provide } from '../factories/kept.js';
 import { running } from '../instances/running.js';
-import { destroyContext, disposeContext, invalidateContext } from '../lifecycle/end-context.js';
+import { destroyContext, destroyNow, disposeContext, invalidateContext } from '../lifecycle/end-context.js';
 import { labelOf } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { Lookups, VIEWPOINT, type LookupOptions } from '../resolution/lookups.js';
 import { requireBean } from '../resolution/require-bean.js';
 import { resolve } from '../resolution/resolve.js';
 import { viewpoint, type Viewpoint } from '../resolution/viewpoint.js';
+import { announceContext } from './announcements.js';
+import { bindTo } from './bind.js';
 
 const contextRules: Rules = { id: anything, idleTimeout: aDuration, onEnd: aFunction };
 
@@ -64,15 +68,21 @@ export class Context extends Lookups {
   run<T>(work: () => T): T {
     const { currentContext } = this.#container;
     check(work, aFunction, 'The argument of run');
-    if (!currentContext.carries) {
-      throw new InvalidArgumentError(
-        'This container has no storage to carry a context across await.',
-        'Write new Container({ storage: new AsyncLocalStorage() }), or look beans up on the context itself.',
-      );
-    }
+    currentContext.checkCarries();
     this.#checkLive();
     this.#context.touch();
     return currentContext.run(this.#context, () => outsideConstruction(work));
+  }
+
+  /** A function that runs in this context, whoever calls it. The container needs a `storage`. */
+  bind<This, Args extends unknown[], Result>(
+    work: (this: This, ...args: Args) => Result,
+  ): (this: This, ...args: Args) => Result;
+  /** An Observable that subscribes and emits in this context, whoever subscribes or fires. */
+  bind<T>(source: Observable<T>): Observable<T>;
+  bind(given: ((...args: unknown[]) => unknown) | Observable<unknown>): unknown {
+    this.#container.currentContext.checkCarries();
+    return bindTo(this.#context, (work) => this.run(work), given);
   }
 
   /** Supplies a bean that was registered with `provided: true`, here or in the enclosing context of its scope. */
@@ -131,8 +141,13 @@ export function openContext(
   const { defaultSession } = container.currentContext;
   const context = contexts.open(scope, parent, options?.id);
   if (options !== undefined) watchContext(context, options);
-  if (defaultSession !== undefined && scope === 'session') destroyContext(defaultSession).catch(contexts.report);
-  return handleOf(container, context);
+  if (defaultSession !== undefined && scope === 'session') destroyNow(defaultSession).catch(contexts.report);
+  const handle = handleOf(container, context);
+  if (contexts.isObserved) {
+    contexts.watchOf(context);
+    void announceContext(container, ContextOpened, context, handle);
+  }
+  return handle;
 }
 
 function watchContext(context: ContextState, { idleTimeout, onEnd }: ContextOptions): void {

@@ -1,19 +1,25 @@
-import { aName, check } from '../core/checks.js';
+import { aFunction, aName, check, checkOptions } from '../core/checks.js';
+import { show } from '../core/keys.js';
+import { bounded, isThenable } from '../core/promises.js';
 import { recordsOf } from '../instances/lists.js';
 import type { InstanceRecord } from '../instances/record.js';
 import { makersOf } from '../interception/chain.js';
 import { scheduleDestroy } from '../lifecycle/end-beans.js';
-import { Teardown } from '../lifecycle/teardown.js';
+import { Teardown, type Step } from '../lifecycle/teardown.js';
 import type { Registrar } from '../modules/registrar.js';
 import type { Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { Layer } from '../registry/layer.js';
+import type { LayerOptions } from './types.js';
 
-export function pushLayer(registrar: Registrar, name: string | undefined): void {
+export function pushLayer(registrar: Registrar, name: string | undefined, options?: LayerOptions): void {
   const { container } = registrar;
   if (name !== undefined) check(name, aName, 'The name of a layer');
+  // A number is the index that `forEach` passes.
+  if (typeof options !== 'number') checkOptions(options, { onPop: aFunction }, 'pushLayer');
   registrar.checkOpen();
   const layer = new Layer(true, name);
+  layer.onPop = options?.onPop;
   container.layers.push(layer);
   container.invalidate();
   registrar.layer &&= layer;
@@ -33,14 +39,13 @@ function builtOn(beans: readonly Bean[], layers: readonly Layer[]): InstanceReco
 }
 
 /** Destroys the layers' beans, and disposes what was built on them, interceptors included. */
-function empty(container: ContainerState, layers: readonly Layer[], afterwards: () => void): Promise<void> {
+function empty(container: ContainerState, layers: readonly Layer[], teardown: Teardown, afterwards: () => void): void {
   const everyBean = container.treeBeans();
   const entries = [
     ...everyBean.flatMap((bean) => bean.wrappers.interceptors),
     ...container.tree().flatMap((each) => each.commonInterceptors),
   ];
   const stale = entries.filter(({ maker }) => maker && builtOn([maker], layers).length > 0);
-  const teardown = new Teardown(false);
   teardown.schedule(
     // For what was built on them while their hooks were being awaited.
     () => void teardown.end(builtOn(container.treeBeans(), layers)),
@@ -51,18 +56,44 @@ function empty(container: ContainerState, layers: readonly Layer[], afterwards: 
     afterwards,
   );
   const beans = container.ownBeans().filter((bean) => layers.includes(bean.layer));
-  return scheduleDestroy(teardown, beans, builtOn([...everyBean, ...makersOf(stale)], layers)).run();
+  scheduleDestroy(teardown, beans, builtOn([...everyBean, ...makersOf(stale)], layers));
 }
 
-export function popLayers(container: ContainerState, layers: readonly Layer[]): Promise<void> {
+/** The steps that call each layer's `onPop`, once, the newest first. */
+export function onPopSteps(container: ContainerState, layers: readonly Layer[]): Step[] {
+  return [...layers].reverse().map((layer) => () => {
+    const { onPop } = layer;
+    layer.onPop = undefined;
+    const result = onPop?.();
+    return isThenable(result) ? bounded(result, container, () => `The onPop of layer ${show(layer.name)}`) : undefined;
+  });
+}
+
+export function popLayers(
+  container: ContainerState,
+  layers: readonly Layer[],
+  teardown = new Teardown(false),
+): Promise<void> {
   for (const layer of layers) layer.closing = true;
-  return empty(container, layers, () => container.dropLayers(layers));
+  return teardown
+    .schedule(...onPopSteps(container, layers), () =>
+      empty(container, layers, teardown, () => container.dropLayers(layers)),
+    )
+    .run();
 }
 
-export function resetLayer(registrar: Registrar): Promise<void> {
+export function resetLayer(registrar: Registrar, teardown: Teardown): Promise<void> {
   const { container } = registrar;
-  const { top, layers } = container;
-  if (top === layers[0]) return empty(container, [top], () => top.cleanups.clear(container.report));
-  pushLayer(registrar, top.name);
-  return popLayers(container, [top]);
+  const { top } = container;
+  if (!top.isPushed)
+    return teardown.schedule(() => empty(container, [top], teardown, () => top.cleanups.clear(container.report))).run();
+  pushLayer(registrar, top.name, { onPop: top.onPop });
+  top.onPop = undefined;
+  return popLayers(container, [top], teardown);
+}
+
+/** As `layersFrom`, for the newest layer of a name. */
+export function layersFromName(container: ContainerState, name: string): Layer[] {
+  check(name, aName, 'The name of a layer');
+  return layersFrom(container, (layer) => layer.name === name);
 }

@@ -117,3 +117,27 @@ export interface TimeoutOptions {
   /** Milliseconds, after which the wait rejects with `ReadyTimeoutError`. There is no limit by default. */
   readonly timeout?: number;
 }
+
+/** The options of `allReady` and `isAllReady`. */
+export interface AllReadyOptions {
+  /** Counts only the beans that have `signalsReady`. */
+  readonly ignorePending?: boolean;
+}
+
+/** The options of `reset` and `resetLayer`. */
+export interface ResetOptions {
+  /** False runs no hook or release. Signals still abort, and subscriptions still close. */
+  readonly dispose?: boolean;
+}
+
+/** The options of `dispose` and `destroy`. */
+export interface EndOptions<T> extends QualifierOptions {
+  /** False runs no hook or release. A function stands in for the release step. */
+  readonly dispose?: boolean | ((instance: T) => unknown);
+}
+
+/** The options of `pushLayer`. */
+export interface LayerOptions {
+  /** Runs when the layer is popped, and is awaited while its beans still live. */
+  readonly onPop?: () => unknown;
+}

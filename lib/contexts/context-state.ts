@@ -1,4 +1,5 @@
 import type { Alarm } from '../core/alarm.js';
+import { NONE } from '../core/collections.js';
 import { ContextNotActiveError } from '../core/errors.js';
 import type { InstanceRecord } from '../instances/record.js';
 import type { Bean } from '../registry/bean.js';
@@ -71,4 +72,9 @@ export function contextEnded({ scope }: ContextState, path?: readonly string[]):
     'Look beans up while it is open, or open a new context for work that outlives it.',
     path,
   );
+}
+
+/** The contexts within this one, the innermost first, and then itself. */
+export function withNested(context: ContextState): ContextState[] {
+  return [...[...(context.nested ?? NONE)].flatMap(withNested), context];
 }

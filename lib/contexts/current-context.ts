@@ -1,3 +1,4 @@
+import { InvalidArgumentError } from '../core/errors.js';
 import { captureAsyncContext } from '../core/runtime.js';
 import type { ContextState } from './context-state.js';
 
@@ -31,6 +32,14 @@ export class CurrentContext {
   constructor(storage: ContextStorage | undefined) {
     this.#storage = storage;
     this.carries = storage !== undefined;
+  }
+
+  checkCarries(): void {
+    if (this.carries) return;
+    throw new InvalidArgumentError(
+      'This container has no storage to carry a context across await.',
+      'Write new Container({ storage: new AsyncLocalStorage() }), or look beans up on the context itself.',
+    );
   }
 
   get(): ContextState | undefined {

@@ -1,8 +1,8 @@
-import { deleteFrom, entryOf, newMap } from '../core/collections.js';
+import { deleteFrom, entryOf, newMap, unique } from '../core/collections.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { promised } from '../core/promises.js';
-import { activeHome, contextEnded, ContextState, OPEN, type Watch } from './context-state.js';
+import { activeHome, CLOSING, contextEnded, ContextState, OPEN, withNested, type Watch } from './context-state.js';
 import type { CurrentContext } from './current-context.js';
 
 /** The options of `openContext`. */
@@ -19,12 +19,16 @@ export interface ContextOptions {
 export class OpenContexts {
   /** Raising this ends every context at once, so that most open ones need not be tracked. */
   generation = 0;
+  /** Whether anything has subscribed to their events. From then on, every open one is tracked. */
+  isObserved = false;
   readonly #listed = new Map<string, Map<unknown, ContextState>>();
   readonly #watched = new Set<ContextState>();
 
   constructor(
     readonly currentContext: CurrentContext,
     readonly report: (error: unknown) => void,
+    /** Fires `ContextEnding` in some of them. Gives a promise if there are handlers to wait for. */
+    readonly announceEnd: (contexts: readonly ContextState[]) => Promise<void> | undefined,
   ) {
     if (!currentContext.carries)
       currentContext.defaultSession = new ContextState(this, 'session', undefined, undefined);
@@ -54,6 +58,18 @@ export class OpenContexts {
   watchOf(context: ContextState): Watch {
     this.#watched.add(context);
     return (context.watch ??= { idle: undefined, listeners: [] });
+  }
+
+  observe(home: ContextState | undefined): void {
+    this.isObserved = true;
+    if (home && home.phase === OPEN && home !== this.currentContext.defaultSession) this.watchOf(home);
+  }
+
+  /** The open contexts that it knows of, and those around them, the innermost first. */
+  known(): ContextState[] {
+    const known = new Set([...this.#watched, ...[...this.#listed.values()].flatMap((listed) => [...listed.values()])]);
+    for (const { parent } of known) if (parent && parent !== this.currentContext.defaultSession) known.add(parent);
+    return unique([...known].flatMap(withNested)).filter((context) => context.phase < CLOSING && !context.ended);
   }
 
   find(scope: string, id: unknown): ContextState | undefined {

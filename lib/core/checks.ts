@@ -99,3 +99,18 @@ export function isWanted(registerIf: (() => boolean) | undefined, call: string):
 export function isDeclaredClass(value: unknown): boolean {
   return isClass(value) && !Object.getOwnPropertyDescriptor(value, 'prototype')?.writable;
 }
+
+/** Throws unless `candidate` is an interceptor whose hooks meet the rules. */
+export function checkHooks(candidate: unknown, rules: Rules, role: string, alternative = ''): object {
+  if (typeof candidate !== 'object' || candidate === null || Array.isArray(candidate) || isThenable(candidate)) {
+    throw new InvalidArgumentError(
+      `The ${role} cannot be ${isThenable(candidate) ? 'a promise' : show(candidate)}.`,
+      `Pass an object with methods such as ${Object.keys(rules)[1]}${alternative}. For a class, pass an instance.`,
+    );
+  }
+  // It may have any other members, but one that begins like a hook is most likely a misspelt one.
+  const members = [candidate, Object.getPrototypeOf(candidate) ?? {}].flatMap(Object.getOwnPropertyNames);
+  const hooks = members.filter((name) => name.startsWith('around'));
+  checkOptions(Object.fromEntries(hooks.map((name) => [name, Reflect.get(candidate, name)])), rules, `The ${role}`);
+  return candidate;
+}

@@ -1,4 +1,4 @@
-import { aFunction, check, oneQualifier } from './checks.js';
+import { aFunction, check, checkOptions, oneQualifier, type Rule } from './checks.js';
 import { InvalidArgumentError } from './errors.js';
 import {
   checkKey,
@@ -76,6 +76,7 @@ class Descriptor {
   constructor(
     readonly modifier: Modifier,
     readonly target: unknown,
+    /** Or, for a proxy, its kind. */
     readonly qualifier?: unknown,
   ) {}
 
@@ -108,9 +109,21 @@ export function instance<D extends OpenDep>(dep: D): Dependency<Instance<Injecte
   return new Descriptor('instance', dep) as never;
 }
 
-/** A stand-in whose every access goes to the instance that is current at that moment. */
-export function proxy<D extends Dep<object>>(dep: D): Dependency<Injected<D>, [], Late> {
-  return new Descriptor('proxy', dep) as never;
+type KindOf<T> = T extends Function ? 'function' : T extends readonly unknown[] ? 'array' : never;
+
+/** A stand-in whose every access goes to the instance that is current at that moment. A function or an array needs its `kind`. */
+export function proxy<D extends Dep<object>>(
+  dep: D,
+  options?: { readonly kind?: KindOf<Injected<D>> },
+): Dependency<Injected<D>, [], Late> {
+  // A number is the index that `map` passes.
+  if (typeof options !== 'number')
+    checkOptions(
+      options,
+      { kind: ["'function' or 'array'", (kind) => kind === 'function' || kind === 'array'] },
+      'proxy',
+    );
+  return new Descriptor('proxy', dep, options?.kind) as never;
 }
 
 /** A dep whose key is not defined yet where it is written. */
@@ -129,6 +142,8 @@ export interface ParsedDep {
   via: 'instance' | 'proxy' | 'builtIn' | undefined;
   /** A missing bean gives `undefined` in place of the handle. */
   optionalHandle: boolean;
+  /** What a proxy stands in for, if that is no ordinary object. */
+  kind?: 'function' | 'array';
 }
 
 export function depOn(key: Key, qualifier: unknown): ParsedDep {
@@ -173,6 +188,40 @@ export function readDep(dep: unknown, role: () => string): ParsedDep {
     parsed.all = true;
   } else {
     parsed.via = modifier;
+    if (qualifier) parsed.kind = qualifier as ParsedDep['kind'];
   }
   return parsed;
+}
+
+/** The option `deps`: a list, or a record. */
+type GivenDeps = readonly unknown[] | Readonly<Record<string, unknown>>;
+
+export const someDeps: Rule = [
+  'an array or a plain object of deps',
+  (value) =>
+    Array.isArray(value) ||
+    (typeof value === 'object' &&
+      value !== null &&
+      !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype)),
+];
+
+export function valuesOfDeps(deps: GivenDeps): unknown[] {
+  return Array.isArray(deps) ? Array.from(deps) : Object.values(deps);
+}
+
+export function namesOfDeps(deps: GivenDeps): string[] | undefined {
+  return Array.isArray(deps) ? undefined : Object.keys(deps);
+}
+
+/** How messages name one of a bean's deps. */
+export function depLabel(names: readonly string[] | undefined, position: number): string {
+  return names ? `deps.${names[position]}` : `deps[${position}]`;
+}
+
+/** The arguments for a constructor or factory whose deps were a record: one object, and then any that follow the deps. */
+export function packDeps(names: readonly string[] | undefined, values: unknown[]): unknown[] {
+  if (!names) return values;
+  const record: Record<string, unknown> = {};
+  for (let i = 0; i < names.length; i++) record[names[i]!] = values[i];
+  return [record, ...values.slice(names.length)];
 }

@@ -124,9 +124,14 @@ export function checkKey(value: unknown, role: string): asserts value is Key {
 
 const BUILT_IN = Symbol.for('beanbus.builtIn');
 
-/** A key that the container answers itself. Every copy of beanbus has the same one. */
+/** A token that is the same in every copy of beanbus. */
+export function sharedToken<T>(name: string): Token<T> {
+  return acrossCopies(`key.${name}`, token<T>(name));
+}
+
+/** A key that the container answers itself. */
 export function builtInKey<T>(name: string): Token<T> {
-  return acrossCopies(`key.${name}`, Object.assign(token<T>(name), { [BUILT_IN]: true }));
+  return Object.assign(sharedToken<T>(name), { [BUILT_IN]: true });
 }
 
 export function isBuiltIn(key: Key): boolean {

@@ -34,7 +34,7 @@ export const CLOSE_TIMEOUT = 10_000;
 export interface EndingPolicy {
   readonly closeTimeout: number;
   /** Takes a failure that has no caller. It never throws. */
-  report(error: unknown): void;
+  report(error: unknown, heading?: string): void;
 }
 
 /** Follows `work` for at most `timeout` milliseconds, and then rejects with what `timedOut` gives. */
@@ -69,8 +69,9 @@ export function logError(error: unknown): void {
   console.error(error);
 }
 
-/** Gives a failure to `onError`. If that fails too, the console gets both. */
-export function report(onError: (error: unknown) => unknown, error: unknown): void {
+/** Gives a failure to `onError`. If that fails too, the console gets both. Only the default prints the heading. */
+export function report(onError: (error: unknown) => unknown, error: unknown, heading?: string): void {
+  if (onError === logError && heading) return console.error(`beanbus: ${heading.replaceAll('%', '%%')}`, error);
   const logBoth = (second: unknown): void =>
     console.error(new AggregateError([error, second], "A container's onError failed."));
   try {

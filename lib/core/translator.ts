@@ -16,7 +16,7 @@ export interface RegisteredBean {
   /** The bus, on which subscriptions end with this bean. */
   readonly events: Events;
   /** Whether an event that is fired here should reach it. With `ifExists`, it must have an instance already. */
-  canVisit(ifExists: boolean): boolean;
+  canVisit(ifExists: boolean, opensOwnContext?: boolean): boolean;
   /** Runs `work` on its instance, which is made if need be. */
   visit(ifExists: boolean, work: (instance: unknown) => unknown): unknown;
 }

@@ -23,6 +23,8 @@ export class StrictError extends BeanbusError {
 export interface Host {
   /** Tells `onWarning`, once for each `cause`. A strict container throws the warning instead. */
   warn(warning: StrictError, cause: object | string): void;
+  /** Throws unless the container has a `storage`. */
+  checkStorage(): void;
   /** Runs `work`, and all that it starts, as nobody: in no context, and in none of the caller's AsyncLocalStorage. */
   detached<T>(work: () => T): T;
 }

@@ -10,7 +10,7 @@ import type { Links } from '../registry/deps.js';
 import { take } from '../resolution/resolve.js';
 import { failConstruction, perform, receive } from './construction.js';
 import { checkPrerequisites, constructWhenReady } from './deps.js';
-import { create } from './forms.js';
+import { create, positional } from './forms.js';
 import type { ConstructionStep } from './steps.js';
 
 /** What the factories of all scopes share: a registration, turned once into the steps that it needs. */
@@ -29,7 +29,7 @@ export abstract class BaseFactory implements BeanFactory {
     /** The registration adds nothing to its instances, neither as they are made nor as they end. */
     readonly isBare: boolean,
   ) {
-    this.source = bean.registration.source;
+    this.source = positional(bean.registration);
     this.isClass = bean.registration.form === 'class';
   }
 

@@ -1,10 +1,11 @@
 // Calls a bean's class or factory with its deps. This is the one place that knows the forms of a registration.
 import type { ContextState } from '../contexts/context-state.js';
-import { NONE } from '../core/collections.js';
+import { packDeps } from '../core/dependencies.js';
 import { notProvided } from '../instances/failures.js';
 import type { InstanceRecord } from '../instances/record.js';
 import type { Bean } from '../registry/bean.js';
 import { depsOf, link, type Links } from '../registry/deps.js';
+import type { Registration } from '../registry/registration.js';
 import { injectDep } from '../resolution/inject.js';
 import { resolve } from '../resolution/resolve.js';
 import { InstanceResolver } from '../resolution/resolver.js';
@@ -13,9 +14,19 @@ import type { BaseFactory } from './factory.js';
 type Constructor = new (...args: unknown[]) => unknown;
 type Callable = (...args: unknown[]) => unknown;
 
+/** The class or factory, as one that takes its deps one by one. */
+export function positional({ form, source, depNames }: Registration): unknown {
+  if (depNames === undefined) return source;
+  // It is called with `new` for a class, and then gives the object that it returns.
+  return function (...values: unknown[]): unknown {
+    const args = packDeps(depNames, values);
+    return form === 'class' ? new (source as Constructor)(...args) : (source as Callable)(...args);
+  };
+}
+
 /** Makes the instance from the values of its deps, which the look-up's `args` follow. */
-export function createFrom(record: InstanceRecord, values: readonly unknown[]): unknown {
-  const { form, source } = record.bean.registration;
+export function createFrom(record: InstanceRecord, values: unknown[]): unknown {
+  const { form, source, depNames } = record.bean.registration;
   const { args } = record;
   if (form === 'value') return source;
   if (form === 'provided') throw notProvided(record);
@@ -23,7 +34,7 @@ export function createFrom(record: InstanceRecord, values: readonly unknown[]): 
     const resolver = new InstanceResolver(record);
     return args === undefined ? (source as Callable)(resolver) : (source as Callable)(resolver, ...args);
   }
-  const all = args === undefined ? values : [...values, ...args];
+  const all = packDeps(depNames, args === undefined ? values : [...values, ...args]);
   return form === 'class' ? new (source as Constructor)(...all) : (source as Callable)(...all);
 }
 
@@ -32,7 +43,7 @@ export function create(record: InstanceRecord, factory: BaseFactory): unknown {
   const { bean, context, args } = record;
   const { form } = bean.registration;
   if (args === undefined && (form === 'class' || form === 'factory')) return createWithoutArgs(factory, context);
-  return createFrom(record, form === 'resolver' ? NONE : depValues(factory, context));
+  return createFrom(record, form === 'resolver' ? [] : depValues(factory, context));
 }
 
 /** The same for a class or a `useFactory`, which need no record. Short lists are passed without building an array. */

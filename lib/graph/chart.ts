@@ -1,6 +1,7 @@
 // A module's graph as plain data, which is what the command prints and draws.
 import { ValidationError } from '../core/errors.js';
 import { nameOf, show, type Key } from '../core/keys.js';
+import { infoOf } from '../instances/info.js';
 import type { Bean } from '../registry/bean.js';
 import type { Edge } from '../wiring/wiring.js';
 import { hidesDeps, type Examination } from './validate.js';
@@ -14,6 +15,8 @@ export interface ChartNode {
   readonly scope: string | undefined;
   readonly module: string | undefined;
   readonly unchecked: boolean;
+  /** Which of `multi`, `primary` and `private` it is, if any. For an absent one, that it is `ambiguous`. */
+  marks?: readonly string[];
   problem: boolean;
 }
 
@@ -36,13 +39,15 @@ export interface Chart {
 export function chartOf({ wiring, findings }: Examination): Chart {
   const nodes: ChartNode[] = [];
   const add = (key: Key, qualifier: unknown, bean?: Bean): ChartNode => {
-    const node = {
+    const marks = bean ? (['multi', 'primary', 'private'] as const).filter((mark) => infoOf(bean)[mark]) : [];
+    const node: ChartNode = {
       id: `n${nodes.length}`,
       name: nameOf(key),
       qualifier: qualifier === undefined ? undefined : show(qualifier),
       scope: bean?.scope,
       module: bean?.registrar.module,
       unchecked: bean !== undefined && hidesDeps(bean),
+      ...(marks.length > 0 && { marks }),
       problem: false,
     };
     nodes.push(node);
@@ -69,6 +74,11 @@ export function chartOf({ wiring, findings }: Examination): Chart {
     };
   });
   for (const edge of faulty) (edge.to ? registered.get(edge.from)! : target(edge)).problem = true;
+  for (const {
+    error,
+    edges: [edge],
+  } of findings)
+    if (edge && error.code === 'AMBIGUOUS_BEAN') target(edge).marks = ['ambiguous'];
   for (const { bean } of findings) if (bean) registered.get(bean)!.problem = true;
 
   const errors = findings.map(({ error }) => error);

@@ -21,8 +21,8 @@ function visible(text: string): string {
   );
 }
 
-function linesOf({ name, qualifier, scope, unchecked, problem }: ChartNode): string[] {
-  const status = scope ?? (problem ? 'missing' : 'not registered');
+function linesOf({ name, qualifier, scope, unchecked, marks = [], problem }: ChartNode): string[] {
+  const status = [...(scope ? [scope] : []), ...marks].join(', ') || (problem ? 'missing' : 'not registered');
   return [qualifier === undefined ? name : `${name} ${qualifier}`, unchecked ? `${status}, unchecked` : status];
 }
 

@@ -1,9 +1,9 @@
 import { around, isContainer, stateOf, type Container } from '../container/container.js';
+import { services } from '../container/services.js';
 import { aBoolean, checkOptions } from '../core/checks.js';
 import { unique } from '../core/collections.js';
 import { InvalidArgumentError, type BeanbusError } from '../core/errors.js';
 import { show } from '../core/keys.js';
-import { createFactory } from '../factories/create-factory.js';
 import { infoOf } from '../instances/info.js';
 import { load, warningsOfLoads } from '../modules/loading.js';
 import { checkModule, type Module } from '../modules/module.js';
@@ -46,7 +46,7 @@ export async function dryRun<T>(
   { environment, strict }: ValidateOptions,
   read: (found: Examination) => T,
 ): Promise<T> {
-  const state = new ContainerState({ name: 'validate', environment, strict }, undefined, createFactory);
+  const state = new ContainerState({ name: 'validate', environment, strict }, undefined, services);
   const failures = (state.root.dryRun = []) as BeanbusError[];
   try {
     await load(new Registrar(state, undefined), module, around);

@@ -3,6 +3,7 @@ import type { ParsedDep } from '../core/dependencies.js';
 import { nameOf, type Key } from '../core/keys.js';
 import type { Bean } from '../registry/bean.js';
 import { depsOf, prerequisitesOf } from '../registry/deps.js';
+import { keysOf } from '../registry/registration.js';
 import type { BeanInfo, DependencyInfo } from '../registry/types.js';
 import { recordsOf } from './lists.js';
 import { isSettled, READY } from './record.js';
@@ -40,6 +41,7 @@ export function infoOf(bean: Bean): BeanInfo {
 }
 
 function createInfo(bean: Bean): BeanInfo {
+  const exports = bean.registrar.within?.module.exports;
   return {
     key: bean.key,
     name: nameOf(bean.key),
@@ -53,5 +55,8 @@ function createInfo(bean: Bean): BeanInfo {
     get dependencies() {
       return dependenciesOf(bean);
     },
+    ...(bean.options.multi && { multi: true }),
+    ...(bean.options.primary && { primary: true }),
+    ...(exports && !keysOf(bean).some((key) => exports.includes(key)) && { private: true }),
   };
 }

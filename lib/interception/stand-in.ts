@@ -15,10 +15,14 @@ export interface Forwarding {
   sample(): object;
   /** Whether the stand-in pretends not to have this property. */
   hides?(property: Name): boolean;
+  /** May refuse to read a property that the target lacks or, with no `property`, to call the target itself. */
+  check?(target: object, property?: Name): void;
   /** Runs around a call from outside, which `proceed` carries out. There is no `name` if the target itself is called. */
   around?(name: Name | undefined, args: unknown[], proceed: (args: unknown[]) => unknown): unknown;
 }
 
+/** Under this symbol a stand-in gives the object behind it. */
+export const BEHIND = Symbol();
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 /** The instance behind each stand-in that always has the same one. */
@@ -68,10 +72,12 @@ class StandIn implements ProxyHandler<object> {
   get(_: object, name: Name): unknown {
     const to = this.#to;
     if (name === 'constructor' || name === Symbol.toStringTag) return Reflect.get(to.sample(), name);
+    if (name === BEHIND) return to.sample();
     if (to.hides?.(name)) return undefined;
     const target = to.target();
     if (name === CALL && to.around) return (...call: Parameters<Call>) => this.#call(target, ...call);
     const value = (target as Members)[name];
+    if (value === undefined) to.check?.(target, name);
     if (value === target) return this.proxy;
     if (typeof value !== 'function') return value;
     if (value === this.#newSpy) return ((this.#newSpy = undefined), value);
@@ -134,7 +140,7 @@ class StandIn implements ProxyHandler<object> {
   }
 
   has(_: object, name: Name): boolean {
-    return !this.#to.hides?.(name) && Reflect.has(this.#to.target(), name);
+    return name === BEHIND || (!this.#to.hides?.(name) && Reflect.has(this.#to.target(), name));
   }
 
   deleteProperty(_: object, name: Name): boolean {
@@ -166,6 +172,7 @@ class StandIn implements ProxyHandler<object> {
 
   apply(_: object, self: unknown, args: unknown[]): unknown {
     const target = this.#to.target();
+    this.#to.check?.(target);
     const proceed = (next: unknown[]): unknown => this.#proceed(target, target as Method, self, next);
     return this.#to.around ? this.#to.around(undefined, args, proceed) : proceed(args);
   }

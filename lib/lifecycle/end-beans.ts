@@ -6,7 +6,7 @@ import { chainOf, makersOf } from '../interception/chain.js';
 import type { Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { usersOf } from '../registry/usage.js';
-import { Teardown } from './teardown.js';
+import { Teardown, type Release } from './teardown.js';
 
 /** An interceptor that no look-up has needed yet is made now, while the beans that it uses can still be. */
 export function prepareInterceptors(beans: readonly Bean[]): void {
@@ -48,8 +48,8 @@ export function scheduleDestroy(
   return teardown.schedule(forget).end(unique([...[...beans, ...makers].flatMap(recordsOf), ...others]));
 }
 
-export function destroyBeans(beans: readonly Bean[]): Promise<void> {
-  return scheduleDestroy(new Teardown(false), beans).run();
+export function destroyBeans(beans: readonly Bean[], release?: Release): Promise<void> {
+  return scheduleDestroy(new Teardown(false, release), beans).run();
 }
 
 export function isDisposable({ scope, lifetime }: Bean): boolean {

@@ -1,5 +1,5 @@
 // The three endings of a context.
-import { CLOSED, CLOSING, INVALIDATED, OPEN, type ContextState } from '../contexts/context-state.js';
+import { CLOSED, CLOSING, INVALIDATED, OPEN, withNested, type ContextState } from '../contexts/context-state.js';
 import { DONE } from '../core/promises.js';
 import { recordsIn } from '../instances/lists.js';
 import { Teardown } from './teardown.js';
@@ -10,6 +10,19 @@ export function disposeContext(context: ContextState): Promise<void> {
 }
 
 export function destroyContext(context: ContextState): Promise<void> {
+  return context.contexts.isObserved && context.phase < CLOSING && !context.ended
+    ? announceAndDestroy(context)
+    : destroyNow(context);
+}
+
+/** Meanwhile its beans live, but nobody can find it or open a context within it. */
+function announceAndDestroy(context: ContextState): Promise<void> {
+  context.phase = INVALIDATED;
+  context.contexts.unlist(context);
+  return context.contexts.announceEnd(withNested(context))?.then(() => destroyNow(context)) ?? destroyNow(context);
+}
+
+export function destroyNow(context: ContextState): Promise<void> {
   if (context.ended) return DONE;
   // Entering the context once spares each of its hooks from doing so.
   return context.contexts.currentContext.run(context, runToEnd, scheduleEnd(context, new Teardown(true)), context);

@@ -10,13 +10,16 @@ import { ENDED, ENDING, FAILED, isLive, READY, UNMADE, type InstanceRecord } fro
 import { running } from '../instances/running.js';
 import { notifyFailed, waitingOf } from '../instances/waiting.js';
 import { chainOf } from '../interception/chain.js';
-import { labelOf } from '../registry/bean.js';
+import { labelOf, type Bean } from '../registry/bean.js';
 import type { Interceptor } from '../registry/types.js';
 import { cancel, silence } from './cancel.js';
 import { sortByUse } from './ending-order.js';
 
 /** A piece of an ending. It may schedule more, and a promise that it gives is awaited. */
 export type Step = () => Promise<unknown> | undefined | void;
+
+/** What a caller has put in place of the usual end: nothing at all, or a function that releases some beans' instances. */
+export type Release = false | { readonly beans: readonly Bean[]; readonly dispose: (instance: unknown) => unknown };
 
 /**
  * The one way in which instances end. It works through a stack of records and steps, synchronously until one of them
@@ -30,8 +33,15 @@ export class Teardown {
   /** The waits for the constructions that it has cancelled. */
   #constructions: Map<InstanceRecord, Promise<void>> | undefined;
 
-  constructor(destroying: boolean) {
+  readonly #release: Release | undefined;
+
+  constructor(destroying: boolean, release?: Release) {
+    this.#release = release;
     this.#destroying = destroying;
+  }
+
+  get runsHooks(): boolean {
+    return this.#release !== false;
   }
 
   /** Has the steps run in order, ahead of all that was scheduled before. */
@@ -119,7 +129,7 @@ export class Teardown {
     record.state = ENDING;
     if (record.waiting?.waiters?.size) notifyFailed(record, interrupted(record));
     if (record.cleanups !== undefined) silence(record);
-    if (record.value === UNMADE) return this.#finish(record, destroying);
+    if (record.value === UNMADE || this.#release === false) return this.#finish(record, destroying);
     // An instance that never became ready is only released.
     if (failed) return this.#runHooks(record, destroying, NONE, 1);
     return this.#runHooks(record, destroying, record.bean.chain ?? this.#chainFor(record), 0);
@@ -148,7 +158,7 @@ export class Teardown {
       try {
         const result =
           position === last
-            ? release(record)
+            ? release(record, this.#release)
             : position === chain.length
               ? preDestroy(record)
               : around(record, chain[position]!, destroying);
@@ -209,9 +219,9 @@ function preDestroy(record: InstanceRecord): unknown {
   return callOutermost(record, callPreDestroy);
 }
 
-function release(record: InstanceRecord): unknown {
+function release(record: InstanceRecord, instead: Release | undefined): unknown {
   const { options, form } = record.bean.registration;
-  const { dispose } = options;
+  const { dispose } = instead && instead.beans.includes(record.bean) ? instead : options;
   if (dispose !== undefined) return dispose(record.value);
   return form === 'value' || form === 'provided' ? undefined : callOutermost(record, callDisposer);
 }

@@ -1,9 +1,7 @@
 // Checks an interceptor as it is registered.
-import { aFunction, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
+import { aFunction, checkHooks, isDeclaredClass, type Rules } from '../core/checks.js';
 import { NONE } from '../core/collections.js';
-import { InvalidArgumentError } from '../core/errors.js';
-import { show, token } from '../core/keys.js';
-import { isThenable } from '../core/promises.js';
+import { token } from '../core/keys.js';
 import type { InterceptorEntry } from '../interception/chain.js';
 import { Bean } from '../registry/bean.js';
 import { Registration } from '../registry/registration.js';
@@ -20,17 +18,7 @@ const hookRules: Rules = {
 };
 
 function checkInterceptor(candidate: unknown, role: string): Interceptor {
-  if (typeof candidate !== 'object' || candidate === null || Array.isArray(candidate) || isThenable(candidate)) {
-    throw new InvalidArgumentError(
-      `The ${role} cannot be ${isThenable(candidate) ? 'a promise' : show(candidate)}.`,
-      'Pass an object with methods such as aroundGet, or (resolver) => such an object. For a class, pass an instance.',
-    );
-  }
-  // It may have any other members, but one that begins like a hook is most likely a misspelt one.
-  const members = [candidate, Object.getPrototypeOf(candidate) ?? {}].flatMap(Object.getOwnPropertyNames);
-  const hooks = members.filter((name) => name.startsWith('around'));
-  checkOptions(Object.fromEntries(hooks.map((name) => [name, Reflect.get(candidate, name)])), hookRules, `The ${role}`);
-  return candidate;
+  return checkHooks(candidate, hookRules, role, ', or (resolver) => such an object');
 }
 
 /** A function becomes an unlisted bean, which gives it a resolver and cycle checks. */

@@ -67,7 +67,7 @@ function withHeld(load: Load, found = new Set<Load>()): Set<Load> {
 
 function begin(container: ContainerState, layer: Layer, module: Module, makeView: ViewMaker): Load {
   const loads = loadsByContainer.get(container) ?? new Map<Module, Load>();
-  const registrar = new Registrar(container, module.name);
+  const registrar = new Registrar(container, module.name, { module, uses: new Set(module.imports) });
   registrar.batch = new Batch(container);
   registrar.registering = true;
   registrar.layer = layer;
@@ -218,6 +218,7 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker, o
     await drop(former).catch(container.report);
   }
   const namesakes = options?.replace === undefined ? warnOfNamesakes(container, module) : [];
+  by.within?.uses.add(module);
   const holder = loadsByRegistrar.get(by);
   const loading = hold(
     present(container, module) ??

@@ -1,7 +1,7 @@
 import { aFunction, aName, anArray, check, checkOptions, type Rules } from '../core/checks.js';
 import { acrossCopies, KEEP_ONE_COPY } from '../core/copies.js';
 import { BeanbusError, BeanCreationError, InvalidArgumentError } from '../core/errors.js';
-import { show } from '../core/keys.js';
+import { checkKey, show, type Key } from '../core/keys.js';
 import { ignore } from '../core/promises.js';
 
 declare const brand: unique symbol;
@@ -12,6 +12,8 @@ export interface Blueprint<Target> {
   readonly name: string;
   /** Loaded first, and kept for as long as this module is. */
   readonly imports?: readonly Module[];
+  /** The keys that beans outside it may depend on, which makes its others private. `validate` and `start` check that. */
+  readonly exports?: readonly Key[];
   /** Makes the registrations and subscriptions, which the module owns if they are made through `container`. */
   readonly register?: (container: Target) => unknown;
 }
@@ -20,18 +22,24 @@ export interface Blueprint<Target> {
 export interface Module {
   readonly name: string;
   readonly imports: readonly Module[];
+  readonly exports?: readonly Key[];
   readonly [brand]: true;
 }
 
-const moduleRules: Rules = { name: aName, imports: anArray, register: aFunction };
+const moduleRules: Rules = { name: aName, imports: anArray, exports: anArray, register: aFunction };
 const registers = acrossCopies('modules', new WeakMap<object, (container: never) => unknown>());
 
 export function createModule(blueprint: Blueprint<never>): Module {
   checkOptions(blueprint ?? null, moduleRules, 'defineModule');
-  const { name, imports = [], register = ignore } = blueprint;
+  const { name, imports = [], exports, register = ignore } = blueprint;
   check(name, aName, 'The name of a module');
   Array.from(imports, (each, position) => checkModule(each, `imports[${position}] of module ${show(name)}`));
-  const module = { name, imports: Object.freeze([...imports]) };
+  Array.from(exports ?? [], (each, position) => checkKey(each, `exports[${position}] of module ${show(name)}`));
+  const module = {
+    name,
+    imports: Object.freeze([...imports]),
+    ...(exports && { exports: Object.freeze([...exports]) }),
+  };
   registers.set(module, register.bind(blueprint));
   return module as Module;
 }

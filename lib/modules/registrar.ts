@@ -13,6 +13,7 @@ import { keysOf, type Registration } from '../registry/registration.js';
 import { warn } from '../registry/warn.js';
 import { Batch } from './batch.js';
 import { interceptorEntry } from './interceptor-entry.js';
+import type { Module } from './module.js';
 
 /** The warning that a bean was registered with, for `validate` to list. */
 export const warnings = new WeakMap<Bean, StrictError>();
@@ -21,6 +22,12 @@ export const warnings = new WeakMap<Bean, StrictError>();
 function isInert({ form, source, options }: Registration): boolean {
   const hooks = options.postConstruct ?? options.dispose ?? options.decorators?.[0] ?? options.interceptors?.[0];
   return form === 'value' && !hooks && !hasLifecycle(source);
+}
+
+/** A module, and those that it imports or has loaded. */
+export interface Within {
+  readonly module: Module;
+  readonly uses: Set<Module>;
 }
 
 /** Adds registrations to a container, on behalf of the container's user or of one module. */
@@ -42,6 +49,8 @@ export class Registrar {
   constructor(
     readonly container: ContainerState,
     readonly module: string | undefined,
+    /** The module that its beans are within, which for a child is the one that made it. */
+    readonly within?: Within,
   ) {
     this.cleanups = module === undefined ? container.cleanups : new Cleanups();
     this.beans = module === undefined ? undefined : new Set();

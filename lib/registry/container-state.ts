@@ -1,6 +1,7 @@
-import type { BusContainer } from '../bus/port.js';
+import type { BusContainer, ContextServices } from '../bus/port.js';
 import type { Subscriber } from '../bus/subscriber.js';
 import type { ContainerOptions } from '../container/types.js';
+import type { ContextState } from '../contexts/context-state.js';
 import { CurrentContext } from '../contexts/current-context.js';
 import { Cleanups } from '../core/cleanups.js';
 import { NONE, unique } from '../core/collections.js';
@@ -24,6 +25,13 @@ function narrow(beans: Bean[], holds: (bean: Bean) => boolean): Bean[] {
 
 function inRegistrationOrder(beans: Iterable<Bean>): Bean[] {
   return unique(beans).sort((a, b) => a.index - b.index);
+}
+
+/** What a container's state needs from the folders that are built on it. */
+export interface Services extends ContextServices {
+  createFactory(bean: Bean): BeanFactory;
+  /** Fires `ContextEnding` in the contexts. Gives a promise if there are handlers to wait for. */
+  announceEnd(container: ContainerState, contexts: readonly ContextState[]): Promise<void> | undefined;
 }
 
 /** The state of one container: its beans in layers, and which of them and of its parent's a key finds. */
@@ -63,13 +71,12 @@ export class ContainerState implements BusContainer {
   onClosed: (() => void) | undefined = undefined;
   onFirstUse: (() => void) | undefined = undefined;
 
-  readonly report: (error: unknown) => void;
+  readonly report: (error: unknown, heading?: string) => void;
 
   constructor(
     options: ContainerOptions,
     readonly parent: ContainerState | undefined,
-    /** Passed in, since a factory looks its deps up here in turn. */
-    readonly createFactory: (bean: Bean) => BeanFactory,
+    readonly services: Services,
   ) {
     this.settings = settingsFrom(options, parent?.settings);
     // Bound, since V8 puts a closure that is assigned straight to a property in the old generation, with all that it holds.
@@ -194,6 +201,10 @@ export class ContainerState implements BusContainer {
     const tree: ContainerState[] = [this];
     for (const container of tree) for (const child of container.children) tree.push(child);
     return tree;
+  }
+
+  family(): ContainerState[] {
+    return this.root.container.tree();
   }
 
   treeBeans(): Bean[] {

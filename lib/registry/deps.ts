@@ -1,6 +1,6 @@
 // A bean's declared deps: reading them, and finding the beans that meet them.
 import { NONE } from '../core/collections.js';
-import { isForward, readDep, type ParsedDep } from '../core/dependencies.js';
+import { depLabel, isForward, readDep, type ParsedDep } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { nameOf } from '../core/keys.js';
 import { labelOf, type Bean, type BeanFactory } from './bean.js';
@@ -12,7 +12,8 @@ export type Links = readonly (Bean | undefined)[];
 type List = 'deps' | 'dependsOn';
 
 function parse(bean: Bean, dep: unknown, list: List, position: number): ParsedDep {
-  const role = (): string => `${list}[${position}] of ${labelOf(bean)}`;
+  const role = (): string =>
+    `${list === 'deps' ? depLabel(bean.registration.depNames, position) : `${list}[${position}]`} of ${labelOf(bean)}`;
   const parsed = readDep(dep, role);
   if (parsed.via && list === 'dependsOn') {
     throw new InvalidArgumentError(

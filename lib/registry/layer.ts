@@ -13,6 +13,7 @@ export class Layer {
   choices: Map<Key, Set<Bean>> | undefined = undefined;
   /** It is being popped, and takes no new registrations. */
   closing = false;
+  onPop: (() => unknown) | undefined = undefined;
   /** The modules that were loaded into it. */
   readonly cleanups = new Cleanups();
 

@@ -1,13 +1,14 @@
 // Reads the arguments of the register methods, as plain JavaScript may have written them.
 import { lifetimeOf } from '../contexts/scopes.js';
-import { aBoolean, anArray, anything, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
+import { aBoolean, anything, checkOptions, isDeclaredClass, type Rules } from '../core/checks.js';
+import { someDeps } from '../core/dependencies.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { checkKey, isBuiltIn, isClass, nameOf, show, type Key } from '../core/keys.js';
 import { Registration, type RegistrationOptions } from './registration.js';
 import { beanRules } from './rules.js';
 
 const formRules: Rules = {
-  deps: anArray,
+  deps: someDeps,
   useClass: anything,
   useFactory: anything,
   annotations: aBoolean,

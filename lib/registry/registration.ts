@@ -1,6 +1,7 @@
 import type { BeanOptions } from '../container/types.js';
 import { lifetimeOf, type Lifetime } from '../contexts/scopes.js';
 import { NONE } from '../core/collections.js';
+import { namesOfDeps, valuesOfDeps } from '../core/dependencies.js';
 import type { Key } from '../core/keys.js';
 
 /** What a registration's `source` is. A provided bean has none. */
@@ -8,7 +9,7 @@ export type Form = 'class' | 'factory' | 'resolver' | 'value' | 'provided';
 
 /** The options of any form, as plain JavaScript may have written them. */
 export interface RegistrationOptions extends BeanOptions<unknown> {
-  readonly deps?: readonly unknown[];
+  readonly deps?: readonly unknown[] | Readonly<Record<string, unknown>>;
   readonly useClass?: unknown;
   readonly useFactory?: unknown;
   readonly provided?: boolean;
@@ -45,6 +46,8 @@ export class Registration {
   readonly qualifier: unknown;
   readonly lifetime: Lifetime;
   readonly deps: readonly unknown[];
+  /** The members of `deps`, if that was a record. */
+  readonly depNames: readonly string[] | undefined;
   readonly options: BeanOptions<unknown>;
 
   constructor(
@@ -57,7 +60,8 @@ export class Registration {
   ) {
     this.qualifier = options?.qualifier;
     this.lifetime = lifetimeOf(scope);
-    this.deps = copy(options?.deps) ?? NONE;
+    this.deps = options?.deps ? valuesOfDeps(options.deps) : NONE;
+    this.depNames = options?.deps && namesOfDeps(options.deps);
     this.options = options ? copyOptions(options) : DEFAULTS;
   }
 

@@ -22,7 +22,11 @@ export class RootState {
   #alerting = false;
 
   constructor(readonly container: ContainerState) {
-    this.contexts = new OpenContexts(container.currentContext, container.report);
+    this.contexts = new OpenContexts(
+      container.currentContext,
+      container.report,
+      container.services.announceEnd.bind(undefined, container),
+    );
     this.streams = new StreamHub(container.currentContext);
   }
 

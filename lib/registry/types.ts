@@ -67,6 +67,10 @@ export interface BeanInfo {
   /** The name of the module that registered it. */
   readonly module: string | undefined;
   readonly dependencies: readonly DependencyInfo[];
+  /** Each is there only if it holds. A private bean has no key among its module's `exports`. */
+  readonly multi?: true;
+  readonly primary?: true;
+  readonly private?: true;
 }
 
 /** Where a dependent is being injected. */

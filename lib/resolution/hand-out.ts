@@ -1,4 +1,5 @@
 // The last stretch of every look-up and injection: from a ready record to the value that the asker gets.
+import { isObject } from '../core/keys.js';
 import { buildOn } from '../instances/built-on.js';
 import { claim } from '../instances/claims.js';
 import { creationFailure } from '../instances/failures.js';
@@ -22,6 +23,9 @@ export function handOut(record: InstanceRecord): unknown {
   return value;
 }
 
+/** The instance behind each wrapper that an `aroundGet` has given, for `beanOf`. */
+export const handedOut = new WeakMap<object, unknown>();
+
 function hasAroundGet(interceptor: Interceptor): boolean {
   return interceptor.aroundGet !== undefined;
 }
@@ -33,7 +37,9 @@ function aroundGet(record: InstanceRecord, chain: readonly Interceptor[], value:
       if (!interceptor.aroundGet) continue;
       value = checkWrapper(runGuarded(interceptor, 'aroundGet', value, bean), value, bean, 'aroundGet');
     }
-    if (record.hooks && value !== record.value) claim(record, value);
+    if (value === record.value || !isObject(value)) return value;
+    if (record.hooks) claim(record, value);
+    if (bean.lifetime !== 'dependent') handedOut.set(value, record.value);
     return value;
   } catch (error) {
     throw creationFailure(error, bean, pathFor(bean.key));

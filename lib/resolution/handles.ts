@@ -1,26 +1,21 @@
 // What `instance(dep)` and `proxy(dep)` inject.
 import type { ContextState } from '../contexts/context-state.js';
 import { anArray, check, checkOptions, oneQualifier, type Rules } from '../core/checks.js';
-import { NONE } from '../core/collections.js';
 import type { Instance, ParsedDep } from '../core/dependencies.js';
-import { InvalidArgumentError } from '../core/errors.js';
-import { isClass, isObject, label, nameOf, show } from '../core/keys.js';
+import { isObject } from '../core/keys.js';
 import { DONE, promised } from '../core/promises.js';
 import { unproxiable } from '../instances/failures.js';
-import { LIFECYCLE_METHODS } from '../instances/hooks.js';
-import { liveRecord } from '../instances/lists.js';
 import { markLate } from '../instances/ownership.js';
 import { InstanceRecord, READY } from '../instances/record.js';
-import { currentRecord, pathFor, running } from '../instances/running.js';
-import { standIn } from '../interception/stand-in.js';
+import { currentRecord, pathFor } from '../instances/running.js';
 import { Teardown } from '../lifecycle/teardown.js';
-import type { Bean } from '../registry/bean.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { noteHandle } from '../registry/usage.js';
+import { clientProxy } from './client-proxy.js';
 import { handOut } from './hand-out.js';
-import { resolve } from './resolve.js';
-import { deliver, gather, meet, supplyWhenReady } from './supply.js';
-import { reachedContext, reachFrom, viewpoint, type Viewpoint } from './viewpoint.js';
+import { Shortcut } from './shortcut.js';
+import { deliver, gather, supplyWhenReady } from './supply.js';
+import { reachFrom, viewpoint, type Viewpoint } from './viewpoint.js';
 
 type Options = { readonly args?: readonly unknown[] };
 
@@ -39,33 +34,6 @@ function handOutAndRemember(record: InstanceRecord): unknown {
 function hold(holder: InstanceRecord, dep: ParsedDep): void {
   markLate(holder);
   noteHandle(holder.bean, dep);
-}
-
-/** Remembers which bean a handle has found, so that reaching a ready instance again takes no look-up. */
-class Shortcut {
-  #bean: Bean | undefined;
-  #version = -1;
-
-  constructor(readonly from: Viewpoint) {}
-
-  /** Called once a look-up has succeeded, and so has recorded the use. */
-  learn({ key, qualifier, all }: ParsedDep): void {
-    const { container } = this.from;
-    this.#bean = all ? undefined : container.find(key, qualifier);
-    this.#version = container.version;
-  }
-
-  /** The instance, if it can be handed out with nothing else to do. */
-  peek(): unknown {
-    const { from } = this;
-    const bean = this.#bean;
-    if (bean === undefined || this.#version !== from.container.version || from.home?.ended) return undefined;
-    // A construction that uses someone else's handle has a use of its own to record.
-    if (from.holder === undefined && running.current !== undefined) return undefined;
-    if (bean.lifetime !== 'scoped' || bean.chain !== NONE) return bean.value;
-    const record = liveRecord(bean, reachedContext(from));
-    return record?.state === READY && record.layers === undefined && !record.context!.ended ? record.value : undefined;
-  }
 }
 
 export class InstanceHandle implements Instance<unknown, unknown[]> {
@@ -133,42 +101,6 @@ export class InstanceHandle implements Instance<unknown, unknown[]> {
     checkOptions(options, handleRules, 'Instance.get');
     return reachFrom(this.#from, look);
   }
-}
-
-function clientProxy(from: Viewpoint, dep: ParsedDep): object {
-  const { key, qualifier } = dep;
-  const current = (context: ContextState | undefined): object => {
-    const bean = meet(from.container, dep)[0]!;
-    if (bean.lifetime === 'dependent') throw unproxiable(bean, pathFor(key));
-    const value = resolve(bean, context);
-    if (isObject(value)) return value;
-    throw new InvalidArgumentError(
-      `${label(key, qualifier)} is ${show(value)}, and only an object can be proxied.`,
-      `Inject instance(${nameOf(key)}) instead.`,
-    );
-  };
-  const shortcut = new Shortcut(from);
-  const target = (): object => {
-    const known = shortcut.peek();
-    if (isObject(known)) return known;
-    const value = reachFrom(from, current);
-    shortcut.learn(dep);
-    return value;
-  };
-  const ofItsKind = Object.create(isClass(key) ? (key.prototype as object) : Object.prototype) as object;
-  return standIn(ofItsKind, {
-    target,
-    // It must not be taken for a promise, nor ended in place of the bean behind it.
-    hides: (property) => property === 'then' || LIFECYCLE_METHODS.includes(property),
-    sample() {
-      try {
-        return target();
-      } catch {
-        // `instanceof` and logging must work outside a context too. A real access throws the same error again.
-        return ofItsKind;
-      }
-    },
-  });
 }
 
 export function handleFor(container: ContainerState, dep: ParsedDep, holder: InstanceRecord): unknown {

@@ -1,4 +1,5 @@
-import { aDuration, oneQualifier, type Rules } from '../core/checks.js';
+import type { AllReadyOptions } from '../container/types.js';
+import { aBoolean, aDuration, oneQualifier, type Rules } from '../core/checks.js';
 import { containerClosed, InvalidArgumentError } from '../core/errors.js';
 import { DONE } from '../core/promises.js';
 import { findIn, liveRecord } from '../instances/lists.js';
@@ -9,14 +10,19 @@ import type { ContainerState } from '../registry/container-state.js';
 import { homeFor, obtain } from './resolve.js';
 import { lookFrom, viewpoint } from './viewpoint.js';
 
-export const allReadyRules: Rules = { timeout: aDuration };
-export const whenReadyRules: Rules = { qualifier: oneQualifier, ...allReadyRules };
+export const allReadyRules: Rules = { timeout: aDuration, ignorePending: aBoolean };
+export const whenReadyRules: Rules = { qualifier: oneQualifier, timeout: aDuration };
 
 /** A dependent has no instance to wait for. */
 export function isReady(container: ContainerState, bean: Bean): boolean {
   if (bean.lifetime === 'dependent') return true;
   const record = liveRecord(bean, container.currentContext.get());
   return record !== undefined && isSettled(record);
+}
+
+/** The beans that `allReady` and `isAllReady` look at. */
+export function counted(container: ContainerState, options: AllReadyOptions | undefined): Bean[] {
+  return container.beans().filter((bean) => !options?.ignorePending || bean.options.signalsReady);
 }
 
 /** The singletons and objects that are not ready. */

@@ -52,7 +52,7 @@ function factoryFor(bean: Bean, wait: boolean): BeanFactory {
   } catch (error) {
     if (!wait || !(error instanceof BeanNotReadyError) || !(waits || bean.instances.live > 0)) throw error;
   }
-  const factory = bean.container.createFactory(bean);
+  const factory = bean.container.services.createFactory(bean);
   if (bean.chain !== undefined) bean.factory = factory;
   return factory;
 }

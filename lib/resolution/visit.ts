@@ -12,9 +12,13 @@ import { obtain } from './resolve.js';
 
 type Work = (instance: unknown) => unknown;
 
+export function isOffered(bean: Bean): boolean {
+  return bean.instances.paused === 0 && bean.container.shows(bean);
+}
+
 /** Whether the bean is visible, its scope is active and not ending and, with `ifExists`, it has an instance. */
 export function isVisitable(bean: Bean, context: ContextState | undefined, ifExists: boolean): boolean {
-  if (bean.instances.paused > 0 || !bean.container.shows(bean)) return false;
+  if (!isOffered(bean)) return false;
   if (bean.lifetime === 'scoped') {
     const home = activeHome(bean.scope, context);
     if (!home || home.ended || home.paused > 0) return false;

@@ -12,6 +12,7 @@ import {
   unproxiable,
 } from '../instances/failures.js';
 import type { Bean } from '../registry/bean.js';
+import { trespass } from './exports.js';
 import { isEagerEdge, wiringOf, type Eager, type Finding, type Wiring } from './wiring.js';
 
 /** A knot of beans can hold exponentially many cycles, and breaking a few usually undoes it. */
@@ -127,6 +128,7 @@ export function examine(beans: readonly Bean[]): { wiring: Wiring; findings: Fin
   const findings = [
     ...unreadable,
     ...unmet(wiring, users),
+    ...[...wiring.values()].flat().flatMap(trespass),
     ...knots.flatMap((knot) => cycles(knot, graph)),
     ...[...byScope].flatMap(([scope, scoped]) => mismatches(scope, scoped, users)),
     ...longChains(knots.flat(), graph),

@@ -31,16 +31,17 @@ export interface Bus {
 /** Makes a bus that stands alone, for an app that needs no container. */
 export function createBus(options: BusOptions = {}): Bus {
   checkOptions(options, { onError: aFunction }, 'createBus');
-  const container = {
+  const container: BusContainer & { closed: boolean } = {
     name: 'bus',
-    closed: false as boolean,
+    closed: false,
     closeTimeout: CLOSE_TIMEOUT,
     currentContext: new CurrentContext(undefined),
     onFirstUse: undefined,
+    family: (): BusContainer[] => [container],
     subscribers: new Set(),
     deliveries: new Map(),
     report: report.bind(undefined, options.onError ?? logError),
-  } satisfies BusContainer;
+  };
   const [cleanups, streams] = [new Cleanups(), new StreamHub(container.currentContext)];
   const port = { container, cleanups: [cleanups], home: undefined, context: undefined };
   const end = (): void => {

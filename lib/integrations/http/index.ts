@@ -73,8 +73,7 @@ export function requestContext(
   const mount: Mount = { container, idleTimeout, maxSessions, waitForHandler };
   const sessions = new Sessions(container, idleTimeout, maxSessions);
   // A container without storage is refused now, rather than at the first request.
-  const trial = container.openContext('request');
-  void trial.run(() => trial.destroy());
+  hostOf(container).checkStorage();
   const [otherSession, otherLimits] = [{}, {}];
 
   function warn(cause: object, what: string, fix: string): void {

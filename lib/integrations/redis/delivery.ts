@@ -52,13 +52,29 @@ export class Delivery {
         if (!this.isHeard) return UNHEARD;
       }
       kind = 'failed';
-      const firing = (container.events as EventsView).fireAndCount(route.key, event, this.#options);
-      const { dropped } = await this.#deadlines.follow(firing, SLOW_HANDLERS);
+      const { dropped } = await (route.context === undefined
+        ? this.#fire(event)
+        : this.#fireInContext(route.context, event));
       // A subscriber whose filter declines the event has handled it, unlike one that left before its turn.
       return dropped > 0 ? UNHEARD : HANDLED;
     } catch (error) {
       container.report(error);
       return { kind, error };
+    }
+  }
+
+  #fire(event: unknown): Promise<{ dropped: number }> {
+    const firing = (this.container.events as EventsView).fireAndCount(this.route.key, event, this.#options);
+    return this.#deadlines.follow(firing, SLOW_HANDLERS);
+  }
+
+  async #fireInContext(scope: string, event: unknown): Promise<{ dropped: number }> {
+    const context = this.container.openContext(scope);
+    try {
+      return await context.run(() => this.#fire(event));
+    } finally {
+      // The handlers' own outcome stands, or a failure to end would have them run again.
+      await context.destroy().catch((error) => this.container.report(error));
     }
   }
 

@@ -31,6 +31,7 @@ export async function connectRedis<const Keys extends readonly Key[]>(
   const { client } = options;
   const { timeout } = tuning;
   const host = hostOf(container);
+  if (routes.some(({ context }) => context)) host.checkStorage();
   const prefix = keyPrefixOf(options, host) + options.prefix;
   const streamOf = ({ name }: Route): string => `${prefix}:${name}`;
   const received = routes.filter(({ receive }) => receive !== false);

@@ -1,3 +1,4 @@
+import { aContextScope } from '../../contexts/scopes.js';
 import {
   aBoolean,
   aFunction,
@@ -58,6 +59,7 @@ const routeRules: Rules = {
   qualifier: oneQualifier,
   group: aName,
   concurrency: positive,
+  context: aContextScope,
   encode: aFunction,
   decode: aFunction,
   maxLength: positive,

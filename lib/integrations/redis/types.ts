@@ -34,6 +34,8 @@ export interface Route<K extends Key = Key> {
   readonly group?: string;
   /** How many of a group's events this process handles at once. The default is 1. */
   readonly concurrency?: number;
+  /** Handles each attempt in a new context of this scope. The container needs a `storage`. */
+  readonly context?: string;
   /** Gives the text of a message. The default is JSON. */
   encode?(event: ValueOf<K>): string;
   /** Gives the event of a message, or throws if the message is malformed. */
