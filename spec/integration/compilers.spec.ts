@@ -14,6 +14,7 @@ describe("the packed library's types, without skipLibCheck", () => {
       'types',
       tarball(),
       ...peers,
+      ...['@types/express', 'fastify'].map(pinned),
       ...versions.map((version) => `typescript-${version}@npm:typescript@${version}`),
     );
     for (const name of cases) app.write(name, readFileSync(`spec/types/cases/${name}`, 'utf8'));
@@ -44,7 +45,10 @@ describe("the packed library's types, without skipLibCheck", () => {
     ]) {
       it(`check on TypeScript ${version} under ${moduleResolution}`, () => {
         const options = { module, moduleResolution };
-        expect(compile(version, [...cases, 'entries.ts'], { ...options, types: ['node'] })).to.equal('');
+        const own = cases.filter((name) => name !== 'http.ts');
+        expect(compile(version, [...own, 'entries.ts'], { ...options, types: ['node'] })).to.equal('');
+        // The frameworks' own declarations do not pass on every one of these compilers.
+        expect(compile(version, ['http.ts'], { ...options, types: ['node'], skipLibCheck: true })).to.equal('');
         // As a browser app has them, without Node's types.
         expect(compile(version, ['wiring.ts'], options)).to.equal('');
       });

@@ -39,7 +39,10 @@ export function pinned(name) {
 function project(folder, files) {
   const write = (file, content) => {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
-    writeFileSync(join(folder, file), typeof content === 'string' ? content : JSON.stringify(content));
+    writeFileSync(
+      join(folder, file),
+      typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+    );
   };
   for (const [file, content] of Object.entries(files)) write(file, content);
   const read = (file) => readFileSync(join(folder, file), 'utf8');
