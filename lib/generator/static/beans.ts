@@ -92,7 +92,7 @@ export class BeanWriter {
     if (!isLate(parameter)) return value(dep);
     const locals = this.#localsFor(bean);
     const args = parameter.kind === 'assisted' ? dep.assisted.map(({ name }) => locals.take(name)) : [];
-    const from = place.scope === APP.scope ? place : { ...place, code: `${place.code}.alive()` };
+    const from = this.#out.plan.needsOf(dep).length === 0 ? place : { ...place, code: `${place.code}.alive()` };
     return `(${args.join(', ')}) => ${this.valueOf(dep, this.call(dep, from, 'self', args))}`;
   }
 
@@ -111,12 +111,13 @@ export class BeanWriter {
       const members = [`name: ${quote(`${name} of ${nameOf(bean)}`)}`, ...this.#rank(bean), `run: () => bean${call}`];
       return list(`${place.code}.defer({ `, members, ' });', 1);
     };
+    // A hook may be private or optional, which the brackets and the `?.` allow for.
     const releases = (['asyncDispose', 'dispose'] as const).filter((hook) => hooks[hook]);
     return [
       `if (${field}) return ${field};`,
       this.#construction(bean, 'const bean = ', values, ';', 1),
-      ...releases.slice(0, 1).map((hook) => defer('The release', `[Symbol.${hook}]?.()`)),
-      ...(hooks.onPreDestroy ? [defer('onPreDestroy', '.onPreDestroy?.()')] : []),
+      ...releases.map((hook) => defer('The release', `[Symbol.${hook}]?.()`)),
+      ...(hooks.onPreDestroy ? [defer('onPreDestroy', "['onPreDestroy']?.()")] : []),
       `return (${field} = bean);`,
     ];
   }

@@ -1,5 +1,5 @@
 import type { BeanModel } from '../model.js';
-import { hasEnding, isDependent, isLate, isScoped, isWrapped, takesBus, type Plan } from './plan.js';
+import { hasEnding, isDependent, isWrapped, lateDeps, takesBus, type Plan } from './plan.js';
 
 /** What a project uses. The output has the helpers for those, and no others. */
 export interface Features {
@@ -22,7 +22,7 @@ export interface Features {
   readonly events: boolean;
   readonly streams: boolean;
   readonly observers: boolean;
-  /** Some provider may outlive a context. */
+  /** Some provider reaches a bean of a context. */
   readonly scopedProviders: boolean;
 }
 
@@ -49,6 +49,6 @@ export function featuresOf(plan: Plan): Features {
     events: takes('events'),
     streams: takes('streams'),
     observers,
-    scopedProviders: contexts && some((bean) => (isScoped(bean) || isDependent(bean)) && bean.parameters.some(isLate)),
+    scopedProviders: plan.beans.flatMap(lateDeps).some((dep) => plan.needsOf(dep).length > 0),
   };
 }

@@ -41,7 +41,7 @@ export function targetsOf(parameter: Parameter): readonly BeanModel[] {
 
 export const allDeps: Edges = ({ parameters }) => parameters.flatMap(targetsOf);
 const eagerDeps: Edges = ({ parameters }) => parameters.filter((each) => !isLate(each)).flatMap(targetsOf);
-const lateDeps: Edges = ({ parameters }) => parameters.filter(isLate).flatMap(targetsOf);
+export const lateDeps: Edges = ({ parameters }) => parameters.filter(isLate).flatMap(targetsOf);
 
 /** The seeds, and all that they reach. */
 function reach(seeds: readonly BeanModel[], edgesOf: Edges): Set<BeanModel> {
@@ -98,6 +98,7 @@ function trackedIn(beans: readonly BeanModel[], waiting: Beans, consumers: Edges
     // Only a class is sure to have no hooks but those of its declared type.
     bean.form !== 'class' ||
     bean.hooks.onPostConstruct !== undefined ||
+    (bean.hooks.asyncDispose !== undefined && bean.hooks.dispose !== undefined) ||
     isWrapped(bean) ||
     takesBus(bean) ||
     waiting.has(bean) ||
