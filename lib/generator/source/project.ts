@@ -2,6 +2,7 @@
 import { Project, ts } from 'ts-morph';
 import { HEADER } from '../imports.js';
 import { compareText } from '../names.js';
+import { resolverFor } from './resolution.js';
 import { readConfigurations, type Configuration } from './tsconfig.js';
 
 /** Where ts-morph keeps the standard library, in memory. */
@@ -93,7 +94,7 @@ export function openProject(
   for (const { fileName } of files) memory.inputs.add(fileName);
   const sources = new Set(files);
   const owners = new Map(referenced.flatMap(({ path, parsed }) => parsed.fileNames.map((file) => [file, path])));
-  const format = ts.getImpliedNodeFormatForFile(out, undefined, host, options);
+  const resolve = resolverFor(out, options, referenced);
   return {
     out,
     options,
@@ -103,8 +104,8 @@ export function openProject(
     isSource: (file) => sources.has(file),
     referencedProjectOf: ({ fileName }) => owners.get(fileName),
     resolve(specifier) {
-      const { resolvedModule } = ts.resolveModuleName(specifier, out, options, host, undefined, undefined, format);
-      return resolvedModule && program.getSourceFile(resolvedModule.resolvedFileName);
+      const path = resolve(specifier);
+      return path === undefined ? undefined : program.getSourceFile(path);
     },
   };
 }
