@@ -42,7 +42,9 @@ function elementsOf(list: ts.Expression | undefined): readonly ts.Expression[] |
 
 /** A constant's value. Anything else stands for itself, and so matches no tag. */
 function textOf({ checker }: Reader, node: ts.Expression): string {
-  const type = checker.getTypeAtLocation(node);
+  const constant =
+    ts.isShorthandPropertyAssignment(node.parent) && checker.getShorthandAssignmentValueSymbol(node.parent);
+  const type = constant ? checker.getTypeOfSymbol(constant) : checker.getTypeAtLocation(node);
   return type.isStringLiteral() ? type.value : `\${${node.getText()}}`;
 }
 
