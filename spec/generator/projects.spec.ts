@@ -142,6 +142,28 @@ describe('generating for a project', function () {
       expect(await app.result()).to.equal('[{"id":"archive"},[{"id":"archive"}]]');
     });
 
+    it("that a package's base class declares, with its tags", async () => {
+      const head = `import { Base, type Db } from 'base';
+        /** @Dependent */ export class Main implements Db { id = 'main'; }
+        /** @Dependent @Named replica */ export class Replica implements Db { id = 'replica'; }
+        /** @Dependent */ export class Reports extends Base {}`;
+      const app = project({
+        'node_modules/base/index.js': 'exports.Base = class { constructor(db) { this.db = db; } };',
+        'node_modules/base/index.d.ts': `export interface Db { id: string }
+          /** @Singelton */ export class Base { db: Db; constructor(/** @Named replica */ db: Db); }`,
+        'app.ts': appOf(head, 'reports: Reports', 'reports.db.id'),
+      });
+      expect(await app.result()).to.equal('replica');
+    });
+
+    it('of an abstract class only if a bean extends it', async () => {
+      const base = `/** @Intercepted logged */ export abstract class Base {
+        constructor(/** @Named replica */ _db: Date) {}
+        /** @Observes */ on(_event: Error) {}
+      }`;
+      expect(await project({ 'base.ts': base }).problems()).to.eql([]);
+    });
+
     it('that is behind a mixin', async () => {
       const head = `${bean('Db')} export class Base { db; constructor(db: Db) { this.db = db; } }
         const Dated = <T extends new (...args: any[]) => object>(base: T) => class extends base { at = 1; };

@@ -112,6 +112,8 @@ function readClass(reader: Reader, declaration: ts.ClassDeclaration, scope: stri
   }
   const ancestors = ancestorsOf(reader, key.type);
   for (const { declaration: each } of ancestors) {
+    reader.inherited.add(each);
+    if (!reader.project.isSource(each.getSourceFile())) reader.tags.borrow(each.getSourceFile());
     const [annotation] = [each, ...each.members].flatMap((node) => annotationsOn(reader, node));
     if (!annotation) continue;
     throw new Refusal(
@@ -273,4 +275,13 @@ export function beansIn(reader: Reader, file: ts.SourceFile): Declared[] {
       reader.refused.add(symbolOf(reader.checker, statement as ts.DeclarationStatement));
     return beans ?? [];
   });
+}
+
+/** An abstract class may have tags for its heirs, and have none in this project. */
+export function excuseUnusedBases({ tags, inherited }: Reader, file: ts.SourceFile): void {
+  for (const base of file.statements.filter(ts.isClassDeclaration)) {
+    if (inherited.has(base) || !hasModifier(base, ts.ModifierFlags.Abstract)) continue;
+    tags.all(base, 'Intercepted');
+    for (const member of base.members) tags.excuse(member);
+  }
 }

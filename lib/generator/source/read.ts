@@ -2,7 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Problem } from '../model.js';
 import { problemAt } from '../problems.js';
-import { beansIn } from './beans.js';
+import { beansIn, excuseUnusedBases } from './beans.js';
 import { tagsIn } from './comments.js';
 import { DeclaredTypes } from './declared-types.js';
 import { Keys } from './keys.js';
@@ -46,8 +46,19 @@ export function readBeans(project: SourceProject): Reading {
     problems,
   );
   const keys = new Keys(project, references, types);
-  const reader: Reader = { project, checker, references, types, keys, tags, problems, refused: new Set() };
+  const reader: Reader = {
+    project,
+    checker,
+    references,
+    types,
+    keys,
+    tags,
+    problems,
+    refused: new Set(),
+    inherited: new Set(),
+  };
   const declared = files.flatMap((file) => beansIn(reader, file));
+  for (const file of files) excuseUnusedBases(reader, file);
   tags.reportUntaken();
   return { reader, declared, specifierOf: specifiersFor(project, uses) };
 }

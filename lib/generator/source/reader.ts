@@ -17,6 +17,8 @@ export interface Reader {
   readonly problems: Problem[];
   /** The declarations that would be beans but for a problem. That they are missing is not reported too. */
   readonly refused: Set<ts.Symbol>;
+  /** The classes whose members some bean has. */
+  readonly inherited: Set<ts.ClassLikeDeclaration>;
 }
 
 /** A parameter that takes an argument of an assisted factory, or one of that factory's own. */

@@ -1,9 +1,10 @@
 // The project's tags by declaration. A tag that no bean takes is a problem, so none is ignored in silence.
 import type { ts } from 'ts-morph';
+import { entryOf } from '../../core/collections.js';
 import type { Problem } from '../model.js';
 import { problemAt } from '../problems.js';
 import type { TagName } from '../tags.js';
-import type { PlacedTag } from './comments.js';
+import { tagsIn, type PlacedTag } from './comments.js';
 
 const ON_CLASS = 'Put it in the comment before an exported class, at the top level of a TypeScript file.';
 const ON_BEAN = 'Put it beside a scope tag, such as @ApplicationScoped, or beside @Produces.';
@@ -33,12 +34,23 @@ const PLACES: Record<TagName, string> = {
 export class TagTable {
   readonly #byNode = new Map<ts.Node | undefined, PlacedTag[]>();
   readonly #untaken: Set<PlacedTag>;
+  readonly #borrowed = new Set<ts.SourceFile>();
   readonly #problems: Problem[];
 
   constructor(tags: readonly PlacedTag[], problems: Problem[]) {
     this.#untaken = new Set(tags);
     this.#problems = problems;
-    for (const tag of tags) if (!this.#byNode.get(tag.node)?.push(tag)) this.#byNode.set(tag.node, [tag]);
+    this.#add(tags);
+  }
+
+  /** Takes in the tags that a package's base class has kept in its declaration file. Its mistakes are not the user's. */
+  borrow(file: ts.SourceFile): void {
+    if (!this.#borrowed.has(file)) this.#add(tagsIn(file, []));
+    this.#borrowed.add(file);
+  }
+
+  #add(tags: readonly PlacedTag[]): void {
+    for (const tag of tags) entryOf(this.#byNode, tag.node, () => []).push(tag);
   }
 
   has(node: ts.Node): boolean {
@@ -62,7 +74,7 @@ export class TagTable {
     return first;
   }
 
-  /** Passes over the tags on and inside a declaration that has been refused already. */
+  /** Passes over the tags on and inside a declaration that has been refused already, or that nothing uses. */
   excuse(declaration: ts.Node): void {
     const visit = (node: ts.Node): void => {
       for (const tag of this.#byNode.get(node) ?? []) this.#untaken.delete(tag);
