@@ -104,7 +104,7 @@ function translate(type: Class, scope: string, key: Key, options: RegistrationOp
     bean.produce(within, member.key, {
       onConflict: options.onConflict,
       ...own,
-      deps: [...(member.isStatic ? [] : [named(key, options.qualifier)]), ...valuesOfDeps(deps)],
+      deps: [...(member.isStatic ? [] : [named(bean.key ?? key, options.qualifier)]), ...valuesOfDeps(deps)],
       useFactory: (...values: unknown[]) =>
         callMember(member, member.isStatic ? type : values.shift(), packDeps(namesOfDeps(deps), values)),
     });

@@ -15,6 +15,7 @@ function registered(bean: Bean, batch: Batch): RegisteredBean {
   const { products, cleanups } = (bean.members = { products: [] as Bean[], cleanups: new Cleanups() });
   const { port } = registrar;
   return {
+    key: bean.key,
     produce(scope, key, options) {
       const product = registrar.register(readRegistration(scope, key, options), batch);
       if (product) products.push(product);

@@ -6,7 +6,7 @@ export interface AsyncContext {
 }
 
 /** A module of Node's, where the runtime has it. An import would make a browser's bundler look for it. */
-function builtin<Module>(name: string): Module | undefined {
+export function builtin<Module>(name: string): Module | undefined {
   const { process } = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
   return process?.getBuiltinModule?.(name) as Module | undefined;
 }

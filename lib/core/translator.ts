@@ -11,6 +11,8 @@ export type RegisterOne = (scope: string, key: Key, options: object) => Register
 
 /** A bean, as the translator of its annotations has it. */
 export interface RegisteredBean {
+  /** The key that finds it, which is another than its own if a fake has taken that. */
+  readonly key?: Key;
   /** Registers a bean that is destroyed with this one. */
   readonly produce: (scope: string, key: Key, options: object) => void;
   /** The bus, on which subscriptions end with this bean. */

@@ -171,7 +171,7 @@ function loadsOf(container: ContainerState): Load[] {
 }
 
 /** The module and all that it imports, directly or not. */
-function withImports(module: Module): Set<Module> {
+export function withImports(module: Module): Set<Module> {
   const modules = new Set([module]);
   for (const each of modules) for (const imported of each.imports) modules.add(imported);
   return modules;

@@ -28,6 +28,8 @@ function isInert({ form, source, options }: Registration): boolean {
 export interface Within {
   readonly module: Module;
   readonly uses: Set<Module>;
+  /** Its beans are a test's fakes, from which no bean is private. */
+  seesAll?: true;
 }
 
 /** Adds registrations to a container, on behalf of the container's user or of one module. */
@@ -82,7 +84,8 @@ export class Registrar {
     if (registration.deps.length > 0 || dependsOn) checkDeps(bean);
     if (decorators ?? interceptors) bean.wrappers = this.#wrappersOf(bean);
 
-    const replaced = this.#displaced(registration, layer);
+    if (root.admits?.(bean) === false) return undefined;
+    const replaced = this.#displaced(bean.registration, layer);
     if (replaced === undefined) return undefined;
     if (warning) {
       warn(container, warning, registration.source as object);

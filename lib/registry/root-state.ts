@@ -2,6 +2,7 @@ import { EventHub } from '../bus/event-hub.js';
 import { StreamHub } from '../bus/stream-hub.js';
 import { OpenContexts } from '../contexts/open-contexts.js';
 import type { BeanbusError } from '../core/errors.js';
+import type { Bean } from './bean.js';
 import type { ContainerState } from './container-state.js';
 
 /** What a container shares with its children. */
@@ -15,6 +16,8 @@ export class RootState {
   claiming = false;
   /** Set while a module is being validated: the failures of its registrations so far. Nothing is then made. */
   dryRun: BeanbusError[] | undefined = undefined;
+  /** Set by `testContainer`: whether a new bean is registered. It may take keys from the bean. */
+  admits: ((bean: Bean) => boolean) | undefined;
   /** The causes that have been warned of. An object among them is not kept alive. */
   readonly warnedObjects = new WeakSet<object>();
   readonly warnedNames = new Set<string>();

@@ -16,7 +16,7 @@ function reaches(modules: Iterable<Module>, target: Module, key: Key): boolean {
 export function trespass(edge: Edge): Finding | [] {
   const { from, to, dep } = edge;
   const [own, other] = [from.registrar.within, to?.registrar.within?.module];
-  if (!other?.exports || other === own?.module) return [];
+  if (!other?.exports || other === own?.module || own?.seesAll) return [];
   const [bean, module] = [labelOf(to!), `module ${show(other.name)}`];
   const found = (what: string, fix: string): Finding => ({
     error: new BeanNotFoundError(what, fix, [nameOf(from.key), nameOf(dep.key)]),

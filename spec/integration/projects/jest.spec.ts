@@ -5,11 +5,12 @@ import { babelConfig, babelPlugins, prints, program, recipe, tsconfig } from './
 const test = `
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Container, proxy, token } from 'beanbus';
+import { Container, defineModule, proxy, token } from 'beanbus';
 import { requestContext } from 'beanbus/http';
 import { useBean } from 'beanbus/react';
 import { moduleRoutes } from 'beanbus/react-router';
 import * as redis from 'beanbus/redis';
+import { recordEvents, testContainer } from 'beanbus/testing';
 import { workerPool } from 'beanbus/workers';
 import { main } from './program';
 
@@ -28,6 +29,17 @@ test('spies on a bean behind an interceptor and a proxy', () => {
     spy.mockRestore();
     expect([mailer.send('bo'), jest.isMockFunction(mailer.send)]).toEqual(['sent to bo!', false]);
   }
+});
+
+test('the testing kit', async () => {
+  const [User, Said] = [token<string>('User'), token<string>('Said')];
+  const app = defineModule({ name: 'app', register: (beans) => beans.registerSession(User, () => 'real') });
+  const container = await testContainer(app, (fakes) => fakes.registerSession(User, () => 'fake'));
+  const said = recordEvents(container, Said);
+  await container.openContext('session').run(async () => container.events.fire(Said, await Promise.resolve().then(() => container.get(User))));
+  expect(said).toEqual(['fake']);
+  container.report(new Error('Lost'));
+  await expect(container.close()).rejects.toThrow('Lost');
 });
 
 test('the other entry points', async () => {
@@ -106,7 +118,7 @@ for (const version of [29, 30]) {
           'handler.js': `module.exports = (job) => { throw new Error('Handled ' + job); };`,
         });
         const report = JSON.parse(app.run(tools.bin('jest'), '--json'));
-        expect(report).to.include({ success: true, numPassedTests: 3 });
+        expect(report).to.include({ success: true, numPassedTests: 4 });
         expect(JSON.parse(app.read('printed.json'))).to.eql(
           prints(compiler.startsWith('legacy') ? 'legacy' : 'standard'),
         );
