@@ -1,6 +1,6 @@
 import { asyncEventRules, eventRules } from '../bus/rules.js';
 import type { AsyncEventOptions, EventInfo, EventOptions } from '../bus/types.js';
-import type { BeanOptions, Factory, Inputs, InterceptorSource, KeysOf } from '../container/types.js';
+import type { DepRecord, Factory, Inputs, InterceptorSource } from '../container/types.js';
 import { aContextScope, lifetimeOf } from '../contexts/scopes.js';
 import { aBoolean, check, checkOptions, type Rules } from '../core/checks.js';
 import { someDeps, type Dep } from '../core/dependencies.js';
@@ -17,6 +17,8 @@ import type {
   LifecycleAnnotation,
   MethodAnnotation,
   ObserverOptions,
+  ProducerOptions,
+  RecordProducerAnnotation,
   ScopeAnnotation,
   ScopeWithOptions,
 } from './types.js';
@@ -54,7 +56,7 @@ export const SessionScoped: ScopeAnnotation = /* @__PURE__ */ scopeAnnotation('S
 export const Dependent: ScopeAnnotation = /* @__PURE__ */ scopeAnnotation('Dependent', 'dependent');
 
 /** Makes `register` add the class as a bean that is made at first use in each context of the named scope. */
-export const Scoped: ScopeWithOptions<[scope: string]> = (scope, options) => {
+export const Scoped: ScopeWithOptions<[scope: string]> = (scope: string, options?: unknown): Annotation => {
   if (typeof scope === 'function') {
     throw new InvalidArgumentError('@Scoped lacks its parentheses.', "Name the scope, as in @Scoped('request').");
   }
@@ -109,11 +111,17 @@ export function Intercepted<T, Home = never>(
   };
 }
 
+/** Registers a method as the factory of `key`. It takes one object with the members of `deps`. */
+export function Produces<K extends Key, const Deps extends DepRecord, const As extends readonly Key[] = []>(
+  key: K,
+  options: ProducerOptions<K, As> & { readonly deps: Deps },
+): RecordProducerAnnotation<K, Deps>;
 /** Registers a method as the factory of `key`, in the `'dependent'` scope unless another is named. */
 export function Produces<K extends Key, const Deps extends readonly Dep[] = [], const As extends readonly Key[] = []>(
   key: K,
-  options: BeanOptions<ValueOf<K>, KeysOf<ValueOf<K>, As>> & { readonly scope?: string; readonly deps?: Deps } = {},
-): MethodAnnotation<Factory<K, Inputs<K, Deps>>> {
+  options?: ProducerOptions<K, As> & { readonly deps?: Deps },
+): MethodAnnotation<Factory<K, Inputs<K, Deps>>>;
+export function Produces(key: Key, options: object = {}): Annotation {
   checkKey(key, 'The key of @Produces');
   const scope: Rules[string] = [
     "'singleton', 'application', 'dependent' or a scope that has contexts",

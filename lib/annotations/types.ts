@@ -1,6 +1,7 @@
-import type { BeanOptions, KeysOf, ValuesOf } from '../container/types.js';
+import type { ClassTaking, ProducerTaking } from '../container/register-mistakes.js';
+import type { BeanOptions, DepRecord, KeysOf, ValuesOf } from '../container/types.js';
 import type { Dep, Injected } from '../core/dependencies.js';
-import type { Key } from '../core/keys.js';
+import type { Key, ValueOf } from '../core/keys.js';
 
 /** The options of a scope annotation: those of a registration, with `deps` for the constructor. */
 export type AnnotationOptions<T, Deps, As extends readonly Key[]> = BeanOptions<T, KeysOf<NoInfer<T>, As>> & {
@@ -8,13 +9,16 @@ export type AnnotationOptions<T, Deps, As extends readonly Key[]> = BeanOptions<
 };
 
 /** A scope annotation with its options. `Lead` are the parameters that come before them. */
-export type ScopeWithOptions<Lead extends unknown[] = []> = <
-  T,
-  const Deps extends readonly Dep[] = [],
-  const As extends readonly Key[] = [],
->(
-  ...args: [...Lead, options?: AnnotationOptions<T, Deps, As>]
-) => (type: new (...args: ValuesOf<Deps>) => T, context?: ClassDecoratorContext) => void;
+export interface ScopeWithOptions<Lead extends unknown[] = []> {
+  /** For a constructor that takes one object with the members of `deps`. */
+  <T, const Deps extends DepRecord, const As extends readonly Key[] = []>(
+    ...args: [...Lead, options: AnnotationOptions<T, Deps, As> & { readonly deps: object }]
+  ): <Type>(type: ClassTaking<Type, Deps, T>, context?: ClassDecoratorContext) => void;
+  /** For a constructor whose arguments are `deps`. */
+  <T, const Deps extends readonly Dep[] = [], const As extends readonly Key[] = []>(
+    ...args: [...Lead, options?: AnnotationOptions<T, Deps, As>]
+  ): (type: new (...args: ValuesOf<Deps>) => T, context?: ClassDecoratorContext) => void;
+}
 
 /** A scope annotation, which may be written with or without parentheses. */
 export type ScopeAnnotation = ((type: new () => unknown, context?: ClassDecoratorContext) => void) & ScopeWithOptions;
@@ -43,6 +47,18 @@ export interface MethodAnnotation<Method> {
   (home: object, name: string | symbol, descriptor: { readonly value?: Method }): void;
   (method: Method, context: DecoratorContext & { readonly kind: 'method' }): void;
 }
+
+/** The options of `@Produces`, but for its `deps`. */
+export type ProducerOptions<K, As extends readonly Key[]> = BeanOptions<ValueOf<K>, KeysOf<ValueOf<K>, As>> & {
+  readonly scope?: string;
+};
+
+/** An annotation for a method that makes a `K` from a record. One signature serves both dialects, for a short message. */
+export type RecordProducerAnnotation<K, Deps> = <Target, Method = Target>(
+  target: ProducerTaking<Target, Method, Deps, K>,
+  context: (DecoratorContext & { readonly kind: 'method' }) | string | symbol,
+  descriptor?: { readonly value?: Method },
+) => void;
 
 /** The bean's type. For a method, the legacy dialect tells it only through the prototype, which is `Home`. */
 export type InterceptedType<T, Home> = unknown extends T ? ([Home] extends [Function] ? T : Home) : T;

@@ -1,10 +1,21 @@
 // What the compiler says about a wrong registration. These overloads work out which form was meant, and ask for a
 // sentence where the call departs from it. They cannot replace the forms, as a generic call leaves them undecided.
 // The one right call that reaches them is a singleton that does without its token's args.
-import type { Dep } from '../core/dependencies.js';
+import type { Dep, Injected } from '../core/dependencies.js';
 import type { ArgsOf, Class, Key, ValueOf } from '../core/keys.js';
 import type { Resolver } from '../registry/types.js';
-import type { AnnotationsOption, BeanOptions, ClassOptions, Factory, KeysOf, MadeBy, ValuesOf } from './types.js';
+import type {
+  AnnotationsOption,
+  BeanOptions,
+  ClassOptions,
+  Factory,
+  KeysOf,
+  MadeBy,
+  ObjectOf,
+  ParametersOf,
+  TakenBy,
+  ValuesOf,
+} from './types.js';
 
 declare const mistake: unique symbol;
 declare const absent: unique symbol;
@@ -25,12 +36,6 @@ type Inferred<K, Shape, Checked> = [K] extends [never] ? Shape : NoInfer<Checked
 type Constructor = new (...args: never) => unknown;
 type Callable = (...args: never) => unknown;
 type List = readonly unknown[];
-
-type ParametersOf<Maker> = Maker extends new (...args: infer P) => unknown
-  ? P
-  : Maker extends (...args: infer P) => unknown
-    ? P
-    : never;
 
 type Tail<P extends List> = P extends readonly [unknown?, ...infer Rest] ? Rest : [];
 
@@ -69,6 +74,67 @@ type RestCheck<Rest extends List, Args extends List, Scope> = ((...args: Rest) =
 
 type Unpassed<Args extends List> = [] extends Args ? Args : { [I in keyof Args]: undefined };
 
+/** Whether `Deps` were meant as a record, rather than as a list or a lone dep. */
+type IsRecord<Deps> = [Deps] extends [List | Dep | Absent] ? false : [Deps] extends [object] ? true : false;
+
+/** What a record of deps must be for a maker with the parameters `P`, or `never` if it is right. */
+type RecordCheck<P extends List, Deps, Args extends List, Scope> = [Args, [] extends Tail<P> ? 1 : 2] extends [
+  readonly [],
+  2,
+]
+  ? Mistake<NotOneObject, P>
+  : Unless<WrongMembers<P, Deps>, Unless<WholeCheck<P, Deps>, RestCheck<Tail<P>, Args, Scope>>>;
+
+type NotOneObject = 'a record of deps gives one object: write a list for';
+
+/** What is wrong with each member of `Deps`, or `never`. */
+type MemberMistakes<P extends List, Deps> = {
+  [M in keyof Deps & string]: M extends TakenBy<P>
+    ? [Deps[M], Injected<Deps[M]>] extends [Dep, MemberOf<P[0] & {}, M>]
+      ? never
+      : Mistake<`deps.${M} does not suit its member, which takes`, MemberOf<P[0] & {}, M>>
+    : Mistake<`deps.${M} is not taken: the members are`, TakenBy<P>>;
+};
+
+type MemberOf<T, M> = T extends unknown ? (M extends keyof T ? T[M] : unknown) : never;
+
+type WrongMembers<P extends List, Deps, Mistakes = MemberMistakes<P, Deps>> = [Mistakes[keyof Mistakes]] extends [never]
+  ? never
+  : { readonly [M in keyof Mistakes]: Unless<Mistakes[M], unknown> };
+
+type RequiredIn<T> = { [M in keyof T]-?: object extends Pick<T, M> ? never : M }[keyof T];
+
+type WholeCheck<P extends List, Deps> = P extends readonly []
+  ? never
+  : [ObjectOf<Deps>] extends [P[0]]
+    ? never
+    : [P[0] & {}, Exclude<RequiredIn<P[0] & {}>, keyof Deps>] extends [object, infer Lacking extends string]
+      ? [Lacking] extends [never]
+        ? Mistake<NotOneObject, P>
+        : Mistake<'deps lacks a member: add', Lacking>
+      : Mistake<NotOneObject, P>;
+
+/** The first of a record's mistakes, where it is an annotation's and so there is no member to point at. */
+type AnnotatedCheck<P extends List, Deps, Args extends List> = [RecordCheck<P, Deps, Args, 'lazy'>] extends [symbol]
+  ? RecordCheck<P, Deps, Args, 'lazy'>
+  : MemberMistakes<P, Deps>[keyof Deps & string];
+
+/** What a scope annotation with a record of deps asks of its class. The first branch only infers `Type` and `T`. */
+export type ClassTaking<Type, Deps, T> = [Type, Deps] extends [never, never]
+  ? [Deps] extends [never]
+    ? new (...args: never) => T
+    : Type
+  : NoInfer<Unless<AnnotatedCheck<ParametersOf<Type>, Deps, []>, new (...args: never) => T>>;
+
+/** What `@Produces` with a record of deps asks of its `Target`, which is anything if the `Method` is right. */
+export type ProducerTaking<Target, Method, Deps, K> = Inferred<
+  Target,
+  Target,
+  [Method] extends [Factory<K, never>]
+    ? Unless<AnnotatedCheck<ParametersOf<Method>, Deps, ArgsOf<K>>, unknown>
+    : Mistake<WrongResult, ValueOf<K>>
+>;
+
 type ClassAsFactory = 'a class is not a factory: write { useClass: TheClass }';
 
 type Unmakeable = 'this key has no public constructor: give useClass, useFactory or a factory';
@@ -89,7 +155,9 @@ type Options<K, Made, As extends readonly Key[], Members> = BeanOptions<ValueOf<
 /** The options for a maker with the parameters `P`. */
 type Wired<K, P extends List, Made, Deps, As extends readonly Key[], Scope, Members> = [Deps] extends [Absent]
   ? Unless<NoDeps<P, ArgsOf<K>, Scope>, Options<K, Made, As, Members>>
-  : Options<K, Made, As, Members & { readonly deps: Unless<DepsCheck<P, Deps, ArgsOf<K>, Scope>, readonly Dep[]> }>;
+  : IsRecord<Deps> extends true
+    ? Options<K, Made, As, Members & { readonly deps: Unless<RecordCheck<P, Deps, ArgsOf<K>, Scope>, object> }>
+    : Options<K, Made, As, Members & { readonly deps: Unless<DepsCheck<P, Deps, ArgsOf<K>, Scope>, readonly Dep[]> }>;
 
 type OwnKeyOptions<K, Deps, As extends readonly Key[]> = [K] extends [new (...args: infer P) => infer Made]
   ? [Deps] extends [readonly [...{ [I in keyof Required<P>]: unknown }, unknown, ...List]]
@@ -113,7 +181,10 @@ type WrongMember<K, Name extends string, Problem> = BeanOptions<ValueOf<K>, unkn
   readonly annotations?: unknown;
 } & Record<Name, Problem>;
 
-type FactoryInputs<K, Deps> = [...(Deps extends List ? ValuesOf<Deps> : []), ...ArgsOf<K>];
+type FactoryInputs<K, Deps> = [
+  ...(Deps extends List ? ValuesOf<Deps> : IsRecord<Deps> extends true ? [ObjectOf<Deps>] : []),
+  ...ArgsOf<K>,
+];
 
 type UseFactoryOptions<K, F, Deps, As extends readonly Key[], Scope> = [F] extends [Callable]
   ? [MadeBy<F>] extends [ValueOf<K>]

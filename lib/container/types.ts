@@ -69,8 +69,11 @@ export interface BeanOptions<T, As = readonly Key<T>[]> extends QualifierOptions
 /** One dep for each of the parameters. */
 export type DepsFor<Parameters extends readonly unknown[]> = { readonly [I in keyof Parameters]: Dep<Parameters[I]> };
 
-/** The types that a list of deps injects. */
-type InjectedAll<Deps extends readonly unknown[]> = { -readonly [I in keyof Deps]: Injected<Deps[I]> };
+/** `deps` as a record. The constructor or factory gets one object with the same members. */
+export type DepRecord = Readonly<Record<string, Dep>>;
+
+/** The types that a list or a record of deps injects. */
+type InjectedAll<Deps> = { -readonly [I in keyof Deps]: Injected<Deps[I]> };
 
 /** Refuses each key whose type the instance does not have. */
 export type KeysOf<T, As extends readonly Key[]> = As & {
@@ -91,6 +94,21 @@ export type ClassOptions<T, Parameters extends readonly unknown[], As extends re
 /** The values of `Deps`, as parameters. The `infer` keeps a constructor from suggesting its own deps. */
 export type ValuesOf<Deps extends readonly unknown[]> =
   InjectedAll<Deps> extends infer Values extends unknown[] ? Values : never;
+
+/** The object that a record of deps gives. The `infer` has the same purpose as in `ValuesOf`. */
+export type ObjectOf<Deps> = InjectedAll<Deps> extends infer Values ? { [M in keyof Values]: Values[M] } : never;
+
+/** The parameters of a constructor or a factory. */
+export type ParametersOf<Maker> = Maker extends new (...args: infer P) => unknown
+  ? P
+  : Maker extends (...args: infer P) => unknown
+    ? P
+    : never;
+
+type MembersOf<T> = T extends unknown ? ([keyof T] extends [never] ? PropertyKey : keyof T) : never;
+
+/** The members that the first of the parameters `P` takes. One that names none, such as `unknown`, takes any. */
+export type TakenBy<P> = P extends readonly [] ? never : P extends readonly unknown[] ? MembersOf<P[0] & {}> : never;
 
 /** The deps' values and then the key's `Args`. */
 export type Inputs<K, Deps extends readonly unknown[]> = [...ValuesOf<Deps>, ...ArgsOf<K>];

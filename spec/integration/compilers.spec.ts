@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { consumer, pinned, tarball } from '../support/consumer.js';
-import { mistakes, wordingFaults } from '../types/wording.js';
+import { mistakes, wordingFaults, wrongAnnotations } from '../types/wording.js';
 
 describe("the packed library's types, without skipLibCheck", () => {
   const versions = ['5.4', '5.9', '6', '7'];
@@ -19,6 +19,7 @@ describe("the packed library's types, without skipLibCheck", () => {
     );
     for (const name of cases) app.write(name, readFileSync(`spec/types/cases/${name}`, 'utf8'));
     app.write('mistakes.ts', mistakes);
+    app.write('annotating.ts', wrongAnnotations);
     app.write(
       'entries.ts',
       ['http', 'react', 'react-router'].map((entry) => `export * from 'beanbus/${entry}';`).join('\n'),
@@ -55,11 +56,18 @@ describe("the packed library's types, without skipLibCheck", () => {
     }
 
     it(`check annotations on TypeScript ${version} under experimentalDecorators`, () => {
-      expect(compile(version, ['annotations.ts'], { experimentalDecorators: true })).to.equal('');
+      expect(compile(version, ['annotations.ts', 'records.ts'], { experimentalDecorators: true })).to.equal('');
     });
 
     it(`name the mistake in a wrong registration, in a few lines, on TypeScript ${version}`, () => {
       expect(wordingFaults(compile(version, ['mistakes.ts']))).to.eql([]);
+    });
+
+    it(`name the mistake in an annotation's record of deps, in both dialects, on TypeScript ${version}`, () => {
+      for (const experimentalDecorators of [false, true]) {
+        const output = compile(version, ['annotating.ts'], { experimentalDecorators });
+        expect(wordingFaults(output, wrongAnnotations)).to.eql([]);
+      }
     });
   }
 });

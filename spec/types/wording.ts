@@ -1,4 +1,4 @@
-// Compares a compiler's messages with the words that mistakes/registering.ts asks for.
+// Compares a compiler's messages with the words that the files in mistakes/ ask for.
 import { readFileSync } from 'node:fs';
 
 const source = readFileSync('spec/types/mistakes/registering.ts', 'utf8');
@@ -8,19 +8,22 @@ const repeated = source.match(/^\/\/ → .*\nddi\.registerApplication\(.*\n/gm).
 /** The wrong calls, on every register method. */
 export const mistakes = source + otherMethods.map((call) => repeated.replaceAll('registerApplication(', call)).join('');
 
+/** The wrong annotations. */
+export const wrongAnnotations = readFileSync('spec/types/mistakes/annotating.ts', 'utf8');
+
 /** The compiler itself adds a line for each level at which it compares a variable, or a `dependsOn` entry. */
 function boundOn(call) {
   return /swapped|dependsOn/.test(call) ? { lines: 9, characters: 1100 } : { lines: 4, characters: 380 };
 }
 
-/** What is amiss in the output of `tsc` for `mistakes`: each call must have one short error that holds its words. */
-export function wordingFaults(output) {
+/** What is amiss in the output of `tsc` for `file`: each call must have one short error that holds its words. */
+export function wordingFaults(output, file = mistakes) {
   const errors = output
     .trim()
     .split(/\n(?=\S)/)
     .map((text) => ({ line: Number(/\((\d+),\d+\)/.exec(text)?.[1]), text: text.replace(/^.*?: error /, '') }));
-  const lines = mistakes.split('\n');
-  const wordsFor = (line) => /^\/\/ → (.*)/.exec(lines[line - 2])?.[1];
+  const lines = file.split('\n');
+  const wordsFor = (line) => /^ *\/\/ → (.*)/.exec(lines[line - 2])?.[1];
   const faults = errors.filter(({ line }) => !wordsFor(line)).map(({ text }) => `Unexpected: ${text}`);
 
   lines.forEach((call, index) => {

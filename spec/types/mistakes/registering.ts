@@ -30,6 +30,13 @@ class YearReport {
     readonly year: number,
   ) {}
 }
+class Shop extends Store {
+  constructor(readonly needs: { db: Db; log: Log; url?: string }) {
+    super();
+  }
+  count = () => 0;
+}
+declare function openShop(needs: { db: Db; log: Log }): Shop;
 declare function openOrders(db: Db, log: Log): Orders;
 const unordered = [Db, Log];
 declare const uncertain: readonly [typeof Url] | readonly [];
@@ -93,6 +100,41 @@ ddi.registerApplication(Port, () => 'text');
 ddi.registerApplication(Port, (beans) => beans.get(Url), { qualifier: 'eu' });
 // → for deps, write { useFactory, deps }
 ddi.registerApplication(Store, openOrders);
+
+// → "deps lacks a member: add", "log"
+ddi.registerApplication(Shop, { deps: { db: Db } });
+// → "deps.log does not suit its member, which takes", Log
+ddi.registerApplication(Shop, { deps: { db: Db, log: Port } });
+// → "deps.db does not suit its member, which takes", Db
+ddi.registerApplication(Shop, { deps: { db: optional(Db), log: Log } });
+// → deps.port is not taken: the members are
+ddi.registerApplication(Shop, { deps: { db: Db, log: Log, port: Port } });
+// → "deps lacks a member: add", "log"
+ddi.registerApplication(Store, { useClass: Shop, deps: { db: Db } });
+// → "deps.log does not suit its member, which takes", Log
+ddi.registerApplication(Store, { useClass: Shop, deps: { db: Db, log: Port } });
+// → "deps.db does not suit its member, which takes", Db
+ddi.registerApplication(Store, { useClass: Shop, deps: { db: optional(Db), log: Log } });
+// → deps.port is not taken: the members are
+ddi.registerApplication(Store, { useClass: Shop, deps: { db: Db, log: Log, port: Port } });
+// → "deps lacks a member: add", "log"
+ddi.registerApplication(Store, { useFactory: openShop, deps: { db: Db } });
+// → "deps.log does not suit its member, which takes", Log
+ddi.registerApplication(Store, { useFactory: openShop, deps: { db: Db, log: Port } });
+// → "deps.db does not suit its member, which takes", Db
+ddi.registerApplication(Store, { useFactory: openShop, deps: { db: optional(Db), log: Log } });
+// → deps.port is not taken: the members are
+ddi.registerApplication(Store, { useFactory: openShop, deps: { db: Db, log: Log, port: Port } });
+// → deps.lgo is not taken: the members are
+ddi.registerApplication(Shop, { deps: { db: Db, lgo: Log }, dispose: (shop) => shop.count() });
+// → deps.db is not taken
+ddi.registerApplication(Log, { deps: { db: Db } });
+// → "a record of deps gives one object: write a list for", [db: Db, log: Log]
+ddi.registerApplication(Orders, { deps: { db: Db, log: Log } });
+// → "the factory does not give the key's type, which is", number
+ddi.registerApplication(Port, { useFactory: ({ db }) => db.url, deps: { db: Db } });
+// → a singleton is made without its token's args
+ddi.registerSingleton(Report, { useFactory: (_needs, year) => ({ year }), deps: { db: Db } });
 
 // → a class is not a factory: write { useClass: TheClass }
 ddi.registerApplication(Store, Orders);
