@@ -248,7 +248,11 @@ export class Container extends Lookups {
     return isReady(this.#state, this.#require(key, options, 'isReady'));
   }
 
+  // Here and below, an overload without options lets the method be a callback, whatever else its caller passes.
   /** Whether every singleton and object is ready. */
+  isAllReady(): boolean;
+  /** With `ignorePending`, only the beans that have `signalsReady` count. */
+  isAllReady(options?: AllReadyOptions): boolean;
   isAllReady(options?: AllReadyOptions): boolean {
     // Any other argument is what a listener is passed.
     if (options?.ignorePending !== undefined) checkOptions(options, { ignorePending: aBoolean }, 'isAllReady');
@@ -293,6 +297,9 @@ export class Container extends Lookups {
   }
 
   /** Loads a module and its imports, and waits until their singletons are ready. A failure leaves nothing behind. */
+  load(module: Module): Promise<void>;
+  /** With `replace`, a different module of the same name is unloaded first. */
+  load(module: Module, options?: LoadOptions): Promise<void>;
   load(module: Module, options?: LoadOptions): Promise<void> {
     return load(this.#registrar, module, around, options);
   }
@@ -314,6 +321,9 @@ export class Container extends Lookups {
   }
 
   /** Starts a layer, whose registrations hide earlier ones until it is popped. */
+  pushLayer(name?: string): this;
+  /** `onPop` runs when the layer is popped, while its beans still live. */
+  pushLayer(name?: string, options?: LayerOptions): this;
   pushLayer(name?: string, options?: LayerOptions): this {
     pushLayer(this.#registrar, name, options);
     return this;
@@ -332,7 +342,10 @@ export class Container extends Lookups {
     return layersFromName(this.#state, name).length > 0;
   }
 
-  /** Pops the newest layer of that name and all above it or, with `inclusive: false`, only those. False if there is none. */
+  /** Pops the newest layer of that name and all above it. False if there is none. */
+  popLayersTo(name: string): Promise<boolean>;
+  /** With `inclusive: false`, only the layers above it are popped. */
+  popLayersTo(name: string, options?: { readonly inclusive?: boolean }): Promise<boolean>;
   async popLayersTo(name: string, options?: { readonly inclusive?: boolean }): Promise<boolean> {
     if (typeof options !== 'number') checkOptions(options, { inclusive: aBoolean }, 'popLayersTo');
     const found = layersFromName(this.#state, name);
@@ -348,6 +361,9 @@ export class Container extends Lookups {
   }
 
   /** Empties the newest layer as popping would, and keeps it. */
+  resetLayer(): Promise<void>;
+  /** With `dispose: false`, no hook or release runs. */
+  resetLayer(options?: ResetOptions): Promise<void>;
   resetLayer(options?: ResetOptions): Promise<void> {
     return promised(() => resetLayer(this.#registrar, teardownFor(options, 'resetLayer')));
   }
@@ -393,6 +409,9 @@ export class Container extends Lookups {
   }
 
   /** Ends everything, indestructible beans and subscriptions too, and leaves the container usable. */
+  reset(): Promise<void>;
+  /** With `dispose: false`, no hook or release runs. */
+  reset(options?: ResetOptions): Promise<void>;
   reset(options?: ResetOptions): Promise<void> {
     return promised(() => reset(this.#state, teardownFor(options, 'reset')));
   }

@@ -114,16 +114,12 @@ type KindOf<T> = T extends Function ? 'function' : T extends readonly unknown[] 
 /** A stand-in whose every access goes to the instance that is current at that moment. A function or an array needs its `kind`. */
 export function proxy<D extends Dep<object>>(
   dep: D,
-  options?: { readonly kind?: KindOf<Injected<D>> },
+  options?: { readonly kind?: KindOf<Injected<D>> } | number,
 ): Dependency<Injected<D>, [], Late> {
   // A number is the index that `map` passes.
-  if (typeof options !== 'number')
-    checkOptions(
-      options,
-      { kind: ["'function' or 'array'", (kind) => kind === 'function' || kind === 'array'] },
-      'proxy',
-    );
-  return new Descriptor('proxy', dep, options?.kind) as never;
+  const given = typeof options === 'number' ? undefined : options;
+  checkOptions(given, { kind: ["'function' or 'array'", (kind) => kind === 'function' || kind === 'array'] }, 'proxy');
+  return new Descriptor('proxy', dep, given?.kind) as never;
 }
 
 /** A dep whose key is not defined yet where it is written. */
