@@ -130,7 +130,7 @@ export interface Events {
   subscribeIsolate<K extends Key>(
     key: K,
     isolate: Isolate<ValueOf<K>>,
-    options?: AsyncEventOptions<ValueOf<K>>,
+    options?: Omit<AsyncEventOptions<ValueOf<K>>, 'withInfo'>,
   ): Subscription;
   /** Whether a fire from here would find a subscriber, whatever its filter. */
   hasSubscribers(key: Key, options?: QualifierOptions): boolean;
