@@ -56,7 +56,9 @@ describe("the packed library's types, without skipLibCheck", () => {
     }
 
     it(`check annotations on TypeScript ${version} under experimentalDecorators`, () => {
-      expect(compile(version, ['annotations.ts', 'records.ts'], { experimentalDecorators: true })).to.equal('');
+      expect(
+        compile(version, ['annotations.ts', 'records.ts', 'options.ts'], { experimentalDecorators: true }),
+      ).to.equal('');
     });
 
     it(`name the mistake in a wrong registration, in a few lines, on TypeScript ${version}`, () => {
