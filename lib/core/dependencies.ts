@@ -13,17 +13,15 @@ import {
   type ValueOf,
 } from './keys.js';
 
-declare const injected: unique symbol;
-declare const timing: unique symbol;
-
 /**
  * What `named`, `optional`, `all`, `instance`, `proxy` and `forward` give: a request for a `T`.
  * `Timing` marks those of `instance` and `proxy`, which `dependsOn` refuses.
  */
 export interface Dependency<T, Args extends readonly unknown[] = [], Timing = unknown> {
-  readonly [injected]: (...args: Args) => T;
+  /** For the compiler only: it has no value. */
+  readonly '~beanbus.dependency': (...args: Args) => T;
   // A method's parameter is compared both ways, so an unknown timing and a known one each suit the other.
-  readonly [timing]?: { method(timing: Timing): void }['method'];
+  readonly '~beanbus.timing'?: { method(timing: Timing): void }['method'];
 }
 
 /** An entry of `deps` that supplies a `T`. */
@@ -48,7 +46,7 @@ type OpenDep = Key | Dependency<unknown, never>;
 /** The type that a dep injects. */
 export type Injected<D> = D extends Dependency<infer T, never> ? T : ValueOf<D>;
 
-type ArgsOfDep<D> = D extends { readonly [injected]: (...args: infer Args) => unknown } ? Args : ArgsOf<D>;
+type ArgsOfDep<D> = D extends { readonly '~beanbus.dependency': (...args: infer Args) => unknown } ? Args : ArgsOf<D>;
 
 /** The trailing options of a look-up, which are required when there are arguments to pass. */
 export type WithArgs<Args extends readonly unknown[], Options> = [] extends Args

@@ -1,13 +1,15 @@
 import { acrossCopies, KEEP_ONE_COPY } from './copies.js';
 import { InvalidArgumentError } from './errors.js';
 
-declare const signature: unique symbol;
+// The members that start with ~ exist only as types. A unique symbol would differ in a second copy of beanbus, so they
+// are strings, which can never change. The ~ puts them last among an editor's completions.
 
 /** A key for a type that has no class. `Args` are what a look-up passes on to the constructor or factory. */
 export interface Token<T, Args extends readonly unknown[] = []> {
   /** Used in messages only: tokens compare by identity. */
   readonly name: string;
-  readonly [signature]: (...args: Args) => T;
+  /** For the compiler only: it has no value. */
+  readonly '~beanbus.token': (...args: Args) => T;
 }
 
 /** A class, abstract or not, whose instances are `T`. */
@@ -39,7 +41,7 @@ export type ValueOf<K> =
               : never;
 
 /** The arguments that a key's look-ups take. */
-export type ArgsOf<K> = K extends { readonly [signature]: (...args: infer Args) => unknown } ? Args : [];
+export type ArgsOf<K> = K extends { readonly '~beanbus.token': (...args: infer Args) => unknown } ? Args : [];
 
 /** Selects one of the beans, events or streams of a key. */
 export interface QualifierOptions {

@@ -4,8 +4,6 @@ import { BeanbusError, BeanCreationError, InvalidArgumentError } from '../core/e
 import { checkKey, show, type Key } from '../core/keys.js';
 import { ignore } from '../core/promises.js';
 
-declare const brand: unique symbol;
-
 /** What `defineModule` takes. `Target` is the container. */
 export interface Blueprint<Target> {
   /** Used in messages and graphs: modules compare by identity. */
@@ -23,7 +21,8 @@ export interface Module {
   readonly name: string;
   readonly imports: readonly Module[];
   readonly exports?: readonly Key[];
-  readonly [brand]: true;
+  /** For the compiler only: it has no value. */
+  readonly '~beanbus.module': true;
 }
 
 const moduleRules: Rules = { name: aName, imports: anArray, exports: anArray, register: aFunction };
