@@ -3,7 +3,7 @@ import { components } from '../../core/components.js';
 import type { BeanModel, Parameter } from '../model.js';
 import { Names, quote } from '../names.js';
 import { APP, VARIABLES, type Output, type Place } from './naming.js';
-import { allDeps, hasEnding, isDependent, isLate, isScoped, isWrapped, targetsOf } from './plan.js';
+import { allDeps, capturesContext, hasEnding, isDependent, isLate, isScoped, isWrapped, targetsOf } from './plan.js';
 import { nameOf } from './refusals.js';
 import { block, hang, list } from './text.js';
 
@@ -92,7 +92,7 @@ export class BeanWriter {
     if (!isLate(parameter)) return value(dep);
     const locals = this.#localsFor(bean);
     const args = parameter.kind === 'assisted' ? dep.assisted.map(({ name }) => locals.take(name)) : [];
-    const from = this.#out.plan.needsOf(dep).length === 0 ? place : { ...place, code: `${place.code}.alive()` };
+    const from = capturesContext(dep) ? { ...place, code: `${place.code}.alive()` } : place;
     return `(${args.join(', ')}) => ${this.valueOf(dep, this.call(dep, from, 'self', args))}`;
   }
 

@@ -1,5 +1,5 @@
 import type { BeanModel } from '../model.js';
-import { hasEnding, isDependent, isWrapped, lateDeps, takesBus, type Plan } from './plan.js';
+import { capturesContext, hasEnding, isDependent, isWrapped, lateDeps, takesBus, type Plan } from './plan.js';
 
 /** What a project uses. The output has the helpers for those, and no others. */
 export interface Features {
@@ -49,6 +49,6 @@ export function featuresOf(plan: Plan): Features {
     events: takes('events'),
     streams: takes('streams'),
     observers,
-    scopedProviders: plan.beans.flatMap(lateDeps).some((dep) => plan.needsOf(dep).length > 0),
+    scopedProviders: plan.beans.flatMap(lateDeps).some(capturesContext),
   };
 }

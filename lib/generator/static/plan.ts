@@ -50,6 +50,15 @@ function reach(seeds: readonly BeanModel[], edgesOf: Edges): Set<BeanModel> {
   return found;
 }
 
+/** The bean, and those that it or its dependents are given as they are made. */
+export function capturedBy(holder: BeanModel): BeanModel[] {
+  return [...reach([holder], (bean) => (bean === holder || isDependent(bean) ? eagerDeps(bean) : []))];
+}
+
+export function capturesContext(bean: BeanModel): boolean {
+  return isDependent(bean) ? capturedBy(bean).some(isScoped) : isScoped(bean);
+}
+
 function reversed(beans: readonly BeanModel[], edgesOf: Edges): Edges {
   const users = new Map<BeanModel, BeanModel[]>();
   for (const bean of beans) for (const dep of edgesOf(bean)) entryOf(users, dep, () => []).push(bean);

@@ -1,6 +1,6 @@
 // What needs a container, and so cannot be in a static injector.
 import type { BeanModel, Parameter, Problem, SourceLocation } from '../model.js';
-import { allDeps, canNest, isDependent, isLate, isScoped, targetsOf, type Plan } from './plan.js';
+import { allDeps, canNest, capturedBy, isDependent, isScoped, targetsOf, type Plan } from './plan.js';
 
 const DEFAULT_MODE = 'generate without --static';
 
@@ -22,19 +22,11 @@ function pathToScope(start: BeanModel, scope: string): BeanModel[] {
   return [start];
 }
 
-/** The scopes whose beans are given at once to the bean, or to its dependents. Their contexts enclose its own. */
-function capturedScopes(holder: BeanModel): Set<string> {
-  const beans = new Set([holder]);
-  for (const bean of beans) {
-    if (bean !== holder && !isDependent(bean)) continue;
-    for (const dep of bean.parameters.filter((each) => !isLate(each)).flatMap(targetsOf)) beans.add(dep);
-  }
-  return new Set([...beans].map(({ scope }) => scope));
-}
-
 function canReach(holder: BeanModel, scope: string): boolean {
   if (scope === holder.scope) return true;
-  return isScoped(holder) && canNest(holder.scope, scope) && (scope === 'session' || capturedScopes(holder).has(scope));
+  if (!isScoped(holder) || !canNest(holder.scope, scope)) return false;
+  // A scope of which it holds a bean must enclose its own.
+  return scope === 'session' || capturedBy(holder).some((bean) => bean.scope === scope);
 }
 
 function shorterScopes(holder: BeanModel, parameter: Parameter, plan: Plan): Problem[] {

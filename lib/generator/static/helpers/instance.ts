@@ -194,6 +194,8 @@ class Instance<T> {
       return this;
     } catch (error) {
       this.#fail();
+      ${when(uses.owners, '// Its owner fails too, and need not wait for this release to begin its own.')}
+      ${when(uses.owners, 'this.#ending = undefined;')}
       throw error;
     }
   }
@@ -333,7 +335,8 @@ ${get(uses, claims)}
     ${when(uses.provided, 'if (!this.#isProvided) ')}steps.push({ name: \`The release of \${name}\`, run: () => this.#call('release') });
     if (state === 'failed') return;
     steps.push({ name: \`onPreDestroy of \${name}\`, run: () => this.#call('onPreDestroy') });
-    ${when(uses.interceptors, 'if (interception) steps.push(...interception.endings(hook, this.#layers[0]).reverse());')}
+    ${when(uses.interceptors, "const around = this.scope.app.state === 'open' ? hook : 'aroundDestroy';")}
+    ${when(uses.interceptors, 'if (interception) steps.push(...interception.endings(around, this.#layers[0]).reverse());')}
   }
 
   ${when(

@@ -113,18 +113,26 @@ export async function traceOf(project: RandomProject, start: Start, seed: string
   const opened: Opened[] = [];
   watch('start', start, (place) => opened.push({ place, depth: 0 }));
   await finish();
+  // A failed `create` closes, and so delivers what was fired, whereas a failed `load` takes its observers back at once.
+  if (opened.length === 0 && project.source.includes('fire('))
+    world.lines = world.lines.filter((line) => line.startsWith('BREACH'));
   await flush('start', opened.length === 0);
   const [root] = opened;
   if (!root) return trace;
 
+  // A container lets its caller have one that was pending when its context ended. A static injector releases it.
+  const hasSlowScopedDependent = project.beans.some(
+    (bean) => bean.scope === 'dependent' && bean.mayWait && bean.depth > 0,
+  );
   const isLive = (each?: Opened) => !each || (!each.isEnded && isLive(each.parent));
   const end = async (target: Opened) => {
     const title = `end ${opened.indexOf(target)}`;
     // Now and then it ends with constructions under way.
-    const interrupts = dice.odds(0.3) && world.isWaiting();
+    const interrupts = dice.odds(0.3) && world.isWaiting() && (target === root || !hasSlowScopedDependent);
     if (!interrupts) await finish().then(() => flush('the rest'));
     const contexts = opened.filter((each) => each !== root && isLive(each)).length;
-    watch(title, () => target.place.end());
+    // The release of an interrupted construction may fail to the ending or to onError, whichever reaches it first.
+    watch(title, () => (interrupts ? target.place.end().catch(onError) : target.place.end()));
     target.isEnded = true;
     await finish();
     await flush(title, interrupts || project.hasProviders || (target === root && contexts > 1));

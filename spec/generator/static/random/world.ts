@@ -87,7 +87,8 @@ class World {
     try {
       return look().id;
     } catch (error) {
-      return describe(error);
+      // Which of these a refusal has depends on which ending it meets first.
+      return describe(error).replace(/CONTAINER_CLOSED|CONTEXT_NOT_ACTIVE|BEAN_NOT_FOUND/, 'refused');
     }
   }
 }
