@@ -5,7 +5,7 @@ import { combine, LimitExceededError } from '../core/errors.js';
 import { label, nameOf, type Key } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
 import { captureAsyncContext } from '../core/runtime.js';
-import { runAround, type Fired } from './interceptors.js';
+import { isWithin, runAround, type Fired } from './interceptors.js';
 import { Outcomes } from './outcomes.js';
 import { contextOf, type Port } from './port.js';
 import { inDeliveryOrder, SubscriberTable, type Plan } from './subscriber-table.js';
@@ -99,7 +99,9 @@ export class EventHub {
     const firer = { name: label(key, qualifier), handlerName: 'aroundFire', port };
     let result;
     try {
-      result = enter(() => runAround({ key, qualifier, event, interceptors }, 'aroundFire', {}, proceed));
+      result = enter(() =>
+        runAround(port.container.currentContext, { key, qualifier, event, interceptors }, 'aroundFire', {}, proceed),
+      );
     } finally {
       const waited = isThenable(result) ? result : sent;
       if (waited) void follow(firer, {}, waited, event, outcomes);
@@ -221,11 +223,6 @@ export class EventHub {
 }
 
 type Options = Subscriber['options'];
-
-function isWithin(context: ContextState | undefined, home: ContextState | undefined): boolean {
-  while (context && context !== home) context = context.parent;
-  return context === home;
-}
 
 /** Follows a handler's promise, and closes a subscription that was for this delivery only. */
 function settle(

@@ -95,7 +95,8 @@ export class EventsView implements Events {
     return openSubscription(this.#port, options, (subscription) => {
       const [handler, name] = [open(subscription), nameOfHandler(identity)];
       const attempt: Attempt = (event, context, fired, count) => {
-        const call = (): unknown => (fired ? callHandler(handler, withInfo, name, fired, count) : handler(event));
+        const call = (): unknown =>
+          fired ? callHandler(currentContext, handler, withInfo, name, fired, count) : handler(event);
         return scope === undefined
           ? currentContext.run(context, call)
           : services!.runInNewContext(container, scope, context, call);

@@ -1,4 +1,6 @@
 // Runs the interceptors of `events.intercept`.
+import type { ContextState } from '../contexts/context-state.js';
+import type { CurrentContext } from '../contexts/current-context.js';
 import type { Handler } from './subscriber.js';
 import type { Delivery, EventInfo, EventInterceptor } from './types.js';
 
@@ -9,8 +11,14 @@ export interface Fired extends EventInfo {
   readonly interceptors: readonly EventInterceptor[];
 }
 
+export function isWithin(context: ContextState | undefined, home: ContextState | undefined): boolean {
+  while (context && context !== home) context = context.parent;
+  return context === home;
+}
+
 /** Calls `last` inside that hook of each interceptor, the first one outermost. */
 export function runAround(
+  currentContext: CurrentContext,
   { interceptors, ...fired }: Fired,
   hook: keyof EventInterceptor,
   details: object,
@@ -18,8 +26,11 @@ export function runAround(
 ): unknown {
   const from = (position: number): unknown => {
     const interceptor = interceptors[position];
-    const proceed = (): unknown => from(position + 1);
     if (interceptor === undefined) return last();
+    const context = currentContext.get();
+    // An interceptor that holds events back may call this from another user's work.
+    const proceed = (): unknown =>
+      isWithin(currentContext.get(), context) ? from(position + 1) : currentContext.run(context, from, position + 1);
     return interceptor[hook] ? interceptor[hook]({ ...fired, ...details, proceed } as Delivery) : proceed();
   };
   return from(0);
@@ -27,6 +38,7 @@ export function runAround(
 
 /** One attempt of a handler, which is given what it asked for and no more. */
 export function callHandler(
+  currentContext: CurrentContext,
   handler: Handler,
   withInfo: boolean | undefined,
   subscriber: string,
@@ -34,7 +46,7 @@ export function callHandler(
   attempt: number,
 ): unknown {
   const { key, qualifier, event } = fired;
-  return runAround(fired, 'aroundDeliver', { subscriber, attempt }, () =>
+  return runAround(currentContext, fired, 'aroundDeliver', { subscriber, attempt }, () =>
     withInfo ? handler(event, { key, qualifier }) : handler(event),
   );
 }

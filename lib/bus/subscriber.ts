@@ -63,7 +63,7 @@ export class Subscriber {
   take(fired: Fired): unknown {
     const { deliver, options } = this;
     return deliver === this.handler
-      ? callHandler(deliver, options.withInfo, this.handlerName, fired, 1)
+      ? callHandler(this.port.container.currentContext, deliver, options.withInfo, this.handlerName, fired, 1)
       : deliver(fired.event, fired);
   }
 

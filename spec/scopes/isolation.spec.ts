@@ -46,6 +46,80 @@ describe("one user never reaches another's bean", () => {
     expect(log).to.eql(['ann', 'bo']);
   });
 
+  it('in event interceptors, around queued and retried deliveries too', async () => {
+    const around =
+      (step) =>
+      async ({ event, proceed }) => {
+        const before = who();
+        await tick();
+        log.push(`${step} ${event}:${before},${who()}`);
+        return proceed();
+      };
+    c.events.intercept({ aroundFire: around('fire'), aroundDeliver: around('deliver') });
+    const handler = (name) => (log.push(`handle ${name}:${who()}`), failing('again')());
+    c.events.subscribeAsync(Said, handler, { concurrency: 1, retry: { count: 1 }, onError() {} });
+    await Promise.all([asBoth((name) => c.events.fireWait(Said, name)), c.events.fireWait(Said, 'nobody')]);
+    const attempt = (name) => [`deliver ${name}:${name},${name}`, `handle ${name}:${name}`];
+    expect(log).to.have.members(
+      ['ann', 'bo', 'nobody'].flatMap((name) => [`fire ${name}:${name},${name}`, ...attempt(name), ...attempt(name)]),
+    );
+  });
+
+  it("through an interceptor that calls proceed from another user's work", async () => {
+    const held = [];
+    const hold = ({ proceed }) => new Promise((resolve) => held.push(() => resolve(proceed())));
+    c.events.intercept({ aroundFire: hold, aroundDeliver: hold });
+    c.events.subscribe(Said, (name) => log.push(`${name}:${who()}`));
+    c.events.subscribeAsync(Said, (name) => log.push(`${name}:${who()}`));
+    const fired = ann.run(() => c.events.fireWait(Said, 'ann'));
+    for (; held.length > 0; await tick()) bo.run(held.shift());
+    await fired;
+    expect(log).to.eql(['ann:ann', 'ann:ann']);
+  });
+
+  it("though an interceptor may deliver in a context of its own, within the firer's", async () => {
+    c.events.intercept({
+      aroundDeliver: ({ proceed }) => c.findContext('session').openContext('job', { id: 1 }).run(proceed),
+    });
+    c.events.subscribe(Said, () => log.push(who(), c.findContext('job').id));
+    await ann.run(() => c.events.fireWait(Said, 'ann'));
+    expect(log).to.eql(['ann', 1]);
+  });
+
+  it("through a scoped bean's event interceptor, which sees its own context only", async () => {
+    const note =
+      (beans) =>
+      ({ key, event, proceed }) => (key === Said && log.push(`${event}:${beans.get(User).name}`), proceed());
+    c.registerSession(Mine, (beans) => beans.events.intercept({ aroundFire: note(beans), aroundDeliver: note(beans) }));
+    c.events.subscribeAsync(Said, () => {}, { context: 'job' });
+    await asBoth(() => c.get(Mine));
+    await Promise.all([bo.run(() => c.events.fireWait(Said, 'bo')), c.events.fireWait(Said, 'nobody')]);
+    expect(log).to.eql(['bo:bo', 'bo:bo']);
+  });
+
+  it('in queued and retried deliveries that have a context of their own', async () => {
+    c.registerScoped('job', Mine, () => []);
+    const handler = async (name) => {
+      c.get(Mine).push(name);
+      await tick();
+      if (log.push(`${c.get(Mine).join()}:${who()}`) % 2) failing('again')();
+    };
+    c.events.subscribeAsync(Said, handler, { context: 'job', concurrency: 1, retry: { count: 1 } });
+    await Promise.all([asBoth((name) => c.events.fireWait(Said, name)), c.events.fireWait(Said, 'nobody')]);
+    expect(log).to.eql(['ann:ann', 'ann:ann', 'bo:bo', 'bo:bo', 'nobody:nobody', 'nobody:nobody']);
+  });
+
+  it("in a delivery with a context of its own, whose firer has left while it waited behind another user's", async () => {
+    const gate = deferred();
+    const handler = (name) => gate.promise.then(() => log.push(`${name}:${who()}`));
+    c.events.subscribeAsync(Said, handler, { context: 'job', concurrency: 1 });
+    const fired = asBoth((name) => c.events.fireWait(Said, name));
+    await bo.destroy();
+    gate.resolve();
+    await fired;
+    expect(log).to.eql(['ann:ann', 'bo:nobody']);
+  });
+
   it("in a stream value that is queued behind another user's", () => {
     c.streams.subscribe(
       Said,
@@ -168,6 +242,18 @@ describe("one user's own AsyncLocalStorage never reaches another's work", () => 
         c.events.subscribeAsync(Said, handler, { concurrency: 1, retry: { count: 1 }, onError });
         await asBoth((name) => c.events.fireWait(Said, name));
         expect(log).to.have.members(['ann:ann', 'ann:ann', 'ann!ann', 'bo:bo', 'bo:bo', 'bo!bo']);
+      });
+
+      it('in event interceptors and the deliveries behind them', async () => {
+        c.events.intercept({
+          aroundDeliver: ({ event, proceed }) => (log.push(`${event}:${tenant()}`), tick().then(proceed)),
+        });
+        c.events.subscribeAsync(Said, (name) => log.push(`${name}:${tenant()}`), {
+          concurrency: 1,
+          ...(make === makeServerContainer && { context: 'job' }),
+        });
+        await asBoth((name) => c.events.fireWait(Said, name));
+        expect(log).to.eql(['ann:ann', 'ann:ann', 'bo:bo', 'bo:bo']);
       });
 
       it('in a stream value that is queued behind another', () => {
