@@ -29,7 +29,8 @@ function destroyEverything(container: ContainerState, teardown: Teardown, final:
   prepareInterceptors(container.ownBeans());
   container.closing ||= final;
   const { commonInterceptors } = container;
-  const layers = container.layers.slice(1);
+  // One that still has its onPop was pushed while a reset was waiting. It stays, as one pushed later would.
+  const layers = container.layers.slice(1).filter(({ onPop }) => !onPop || !teardown.runsHooks);
   for (const layer of layers) layer.closing = true;
   teardown.schedule(() => {
     container.commonInterceptors = container.commonInterceptors.filter((each) => !commonInterceptors.includes(each));
