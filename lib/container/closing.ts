@@ -1,11 +1,12 @@
 // The endings that reach everything: reset and close.
 import { drain } from '../bus/drain.js';
 import { Outcomes } from '../bus/outcomes.js';
+import type { ContextState } from '../contexts/context-state.js';
 import { NONE } from '../core/collections.js';
 import { deferred, ignore } from '../core/promises.js';
 import { makersOf } from '../interception/chain.js';
 import { prepareInterceptors, scheduleDestroy } from '../lifecycle/end-beans.js';
-import { Teardown, type Step } from '../lifecycle/teardown.js';
+import { Teardown } from '../lifecycle/teardown.js';
 import type { Registrar } from '../modules/registrar.js';
 import { ContainerState } from '../registry/container-state.js';
 import { announce, Shutdown } from './announcements.js';
@@ -46,12 +47,27 @@ function clearShared({ parent, root }: ContainerState): void {
   root.streams.closeAll();
 }
 
-/** What is told of an ending while every bean still lives. */
-function farewells(container: ContainerState): Step[] {
+/** Contexts can be opened while an ending waits. A steady flow of them must not hold it up for ever. */
+const MOST_ROUNDS = 10;
+
+/** Tells of an ending while every bean still lives, and closes the children. */
+function takeLeave(container: ContainerState, teardown: Teardown): void {
   const { contexts } = container.root;
-  const announceEnd = (): Promise<void> | undefined =>
-    !container.parent && contexts.isObserved ? contexts.announceEnd(contexts.known()) : undefined;
-  return [announceEnd, ...onPopSteps(container, container.layers)];
+  const told = new Set<ContextState>();
+  const announceEnd = (round: number): Promise<void> | undefined => {
+    const untold = !container.parent && contexts.isObserved ? contexts.known().filter((each) => !told.has(each)) : NONE;
+    if (untold.length === 0) return undefined;
+    for (const each of untold) told.add(each);
+    if (round > 0 && round < MOST_ROUNDS) teardown.schedule(() => announceEnd(round + 1));
+    return contexts.announceEnd(untold);
+  };
+  if (!teardown.runsHooks) return closeChildren(container, teardown);
+  teardown.schedule(
+    () => announceEnd(0),
+    ...onPopSteps(container, container.layers),
+    () => closeChildren(container, teardown),
+    () => announceEnd(1),
+  );
 }
 
 export function reset(container: ContainerState, teardown: Teardown): Promise<void> {
@@ -61,8 +77,7 @@ export function reset(container: ContainerState, teardown: Teardown): Promise<vo
   container.resetting = resetting;
   return teardown
     .schedule(
-      ...(teardown.runsHooks ? farewells(container) : NONE),
-      () => closeChildren(container, teardown),
+      () => takeLeave(container, teardown),
       () => destroyEverything(container, teardown, false),
       () => container.cleanups.clear(container.report),
       () => clearShared(container),
@@ -79,8 +94,7 @@ function scheduleClose(container: ContainerState, teardown: Teardown, done: () =
     () => fireShutdown(container, teardown),
     // While all is still in place, for the deliveries to children too.
     () => container.tree().forEach((each) => teardown.schedule(() => drain(each))),
-    () => void (teardown.runsHooks && teardown.schedule(...farewells(container))),
-    () => closeChildren(container, teardown),
+    () => takeLeave(container, teardown),
     () => destroyEverything(container, teardown, true),
     // For what the hooks have fired.
     () => drain(container),
