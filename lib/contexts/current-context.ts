@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from '../core/errors.js';
-import { captureAsyncContext } from '../core/runtime.js';
+import { captureAsyncContext, type AsyncContext } from '../core/runtime.js';
 import type { ContextState } from './context-state.js';
 
 /** Carries a value across `await`. Node's `AsyncLocalStorage` is one. */
@@ -25,13 +25,18 @@ export class CurrentContext {
   defaultSession: ContextState | undefined = undefined;
   readonly #storage: ContextStorage | undefined;
   /** The asynchronous context in which the root container was made, which is no user's. */
-  readonly origin = captureAsyncContext();
+  readonly #origin = captureAsyncContext();
   /** Without storage: the context that is current for the present call stack. */
   #pinned: ContextState | undefined;
 
   constructor(storage: ContextStorage | undefined) {
     this.#storage = storage;
     this.carries = storage !== undefined;
+  }
+
+  /** A new copy each time, since an AsyncLocalStorage writes into the asynchronous context that is running. */
+  origin(): AsyncContext {
+    return this.#origin.runInAsyncScope(captureAsyncContext, undefined);
   }
 
   checkCarries(): void {
@@ -90,6 +95,6 @@ export class CurrentContext {
 
   /** Runs `work`, and whatever it starts, as nobody: in no context, and in none of the caller's AsyncLocalStorage. */
   runDetached<T>(work: () => T): T {
-    return this.origin.runInAsyncScope(() => this.run(undefined, work), undefined);
+    return this.origin().runInAsyncScope(() => this.run(undefined, work), undefined);
   }
 }

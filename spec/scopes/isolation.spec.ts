@@ -271,6 +271,18 @@ describe("one user's own AsyncLocalStorage never reaches another's work", () => 
         ]);
       });
 
+      it("in an application bean that another's factory asks for as some tenant", () => {
+        c.registerApplication(Shared, tenant).registerApplication(Said, () => tenants.run('ann', () => c.get(Shared)));
+        expect(c.get(Said)).to.equal('nobody');
+      });
+
+      it("in an application bean that is made after another's factory has entered a tenant", () => {
+        c.registerApplication(Shared, tenant)
+          .registerApplication(Said, () => tenants.enterWith('ann'))
+          .get(Said);
+        expect(c.get(Shared)).to.equal('nobody');
+      });
+
       it('in the end of a context that has expired', async () => {
         const ended = deferred();
         const alive = setInterval(() => {}, 1000);
