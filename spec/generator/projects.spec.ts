@@ -148,6 +148,7 @@ describe('generating for a project', function () {
         /** @Dependent @Named replica */ export class Replica implements Db { id = 'replica'; }
         /** @Dependent */ export class Reports extends Base {}`;
       const app = project({
+        'node_modules/base/package.json': { main: 'index.js' },
         'node_modules/base/index.js': 'exports.Base = class { constructor(db) { this.db = db; } };',
         'node_modules/base/index.d.ts': `export interface Db { id: string }
           /** @Singelton */ export class Base { db: Db; constructor(/** @Named replica */ db: Db); }`,
