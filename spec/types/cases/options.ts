@@ -138,8 +138,8 @@ ddi.isAllReady({ timeout: 10 });
 await ddi.whenReady(Db, { ignorePending: true });
 
 exactly<boolean>()(ddi.pushLayer('user', { onPop: async () => {} }).hasLayer('user'));
-exactly<Promise<boolean>>()(ddi.dropLayer('user'));
-exactly<Promise<boolean>>()(ddi.popLayersTo('user', { inclusive: false }));
+await exactly<Promise<boolean>>()(ddi.dropLayer('user'));
+await exactly<Promise<boolean>>()(ddi.popLayersTo('user', { inclusive: false }));
 // @ts-expect-error: nothing passes an argument
 ddi.pushLayer('user', { onPop: (name: string) => name });
 // @ts-expect-error: the name comes first
@@ -176,9 +176,9 @@ afterEach(ddi.resetLayer.bind(ddi));
 onEach(ddi.reset.bind(ddi));
 onEach(ddi.isAllReady.bind(ddi));
 await Promise.resolve('done').then(ddi.reset.bind(ddi));
-exactly<Promise<void>[]>()([shop].map(ddi.load.bind(ddi)));
+await Promise.all(exactly<Promise<void>[]>()([shop].map(ddi.load.bind(ddi))));
 ['user'].forEach(ddi.pushLayer, ddi);
-['user'].map(ddi.popLayersTo.bind(ddi));
+await Promise.all(['user'].map(ddi.popLayersTo.bind(ddi)));
 [Db].map(proxy) satisfies Dependency<Db>[];
 
 // Subscribers
@@ -222,7 +222,7 @@ events.intercept({ aroundFire: ({ proceed }) => proceed(1) });
 events.intercept({ aroundInvoke: () => {} });
 // @ts-expect-error: a function is no interceptor
 events.intercept(() => {});
-exactly<Promise<void>>()(events.idle({ timeout: 10 }));
+await exactly<Promise<void>>()(events.idle({ timeout: 10 }));
 // @ts-expect-error: it is an option
 await events.idle(10);
 
@@ -237,7 +237,7 @@ exactly<Events>()(bus.events).subscribe(alone.token<number>('Price'), (price) =>
   qualifier: alone.ANY,
 });
 exactly<Streams>()(bus.streams).fire(Port, 80);
-exactly<Promise<void>>()(bus.close());
+await exactly<Promise<void>>()(bus.close());
 // @ts-expect-error: the wrong payload
 bus.events.fire(Port, '80');
 // @ts-expect-error: it has no contexts to store

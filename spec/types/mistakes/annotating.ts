@@ -18,36 +18,36 @@ class Shop {
 
 // → "deps lacks a member: add", "log"
 @Singleton({ deps: { db: Db } })
-class Lacking extends Shop {}
+export class Lacking extends Shop {}
 // → "deps.log does not suit its member, which takes", Log
 @Dependent({ deps: { db: Db, log: Port } })
-class Mistyped extends Shop {}
+export class Mistyped extends Shop {}
 // → "deps.db does not suit its member, which takes", Db
 @Scoped('job', { deps: { db: optional(Db), log: Log } })
-class Uncertain extends Shop {}
+export class Uncertain extends Shop {}
 // → deps.port is not taken: the members are
 @Singleton({ deps: { db: Db, log: Log, port: Port } })
-class Surplus extends Shop {}
+export class Surplus extends Shop {}
 
-class Producers {
+export class Producers {
   // → "deps lacks a member: add", "log"
   @Produces(Port, { deps: { db: Db } })
-  lacking(_: Needs): number {
+  lacking(_needs: Needs): number {
     return 80;
   }
   // → "deps.log does not suit its member, which takes", Log
   @Produces(Port, { deps: { db: Db, log: Port } })
-  mistyped(_: Needs): number {
+  mistyped(_needs: Needs): number {
     return 80;
   }
   // → "deps.db does not suit its member, which takes", Db
   @Produces(Port, { deps: { db: optional(Db), log: Log } })
-  uncertain(_: Needs): number {
+  uncertain(_needs: Needs): number {
     return 80;
   }
   // → deps.port is not taken: the members are
   @Produces(Port, { deps: { db: Db, log: Log, port: Port } })
-  surplus(_: Needs): number {
+  surplus(_needs: Needs): number {
     return 80;
   }
 }
