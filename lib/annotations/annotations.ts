@@ -18,6 +18,7 @@ import type {
   MethodAnnotation,
   ObserverOptions,
   ProducerOptions,
+  RecordOption,
   RecordProducerAnnotation,
   ScopeAnnotation,
   ScopeWithOptions,
@@ -114,7 +115,7 @@ export function Intercepted<T, Home = never>(
 /** Registers a method as the factory of `key`. It takes one object with the members of `deps`. */
 export function Produces<K extends Key, const Deps extends DepRecord, const As extends readonly Key[] = []>(
   key: K,
-  options: ProducerOptions<K, As> & { readonly deps: Deps },
+  options: ProducerOptions<K, As> & RecordOption<Deps>,
 ): RecordProducerAnnotation<K, Deps>;
 /** Registers a method as the factory of `key`, in the `'dependent'` scope unless another is named. */
 export function Produces<K extends Key, const Deps extends readonly Dep[] = [], const As extends readonly Key[] = []>(

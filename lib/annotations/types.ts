@@ -8,11 +8,14 @@ export type AnnotationOptions<T, Deps, As extends readonly Key[]> = BeanOptions<
   readonly deps?: Deps;
 };
 
+/** `deps` as a record whose members are known. Options or deps of type `any` are left to the signature for a list. */
+export type RecordOption<Deps> = { readonly deps: Deps } & (string extends keyof Deps ? never : unknown);
+
 /** A scope annotation with its options. `Lead` are the parameters that come before them. */
 export interface ScopeWithOptions<Lead extends unknown[] = []> {
   /** For a constructor that takes one object with the members of `deps`. */
   <T, const Deps extends DepRecord, const As extends readonly Key[] = []>(
-    ...args: [...Lead, options: AnnotationOptions<T, Deps, As> & { readonly deps: object }]
+    ...args: [...Lead, options: AnnotationOptions<T, Deps, As> & RecordOption<Deps>]
   ): <Type>(type: ClassTaking<Type, Deps, T>, context?: ClassDecoratorContext) => void;
   /** For a constructor whose arguments are `deps`. */
   <T, const Deps extends readonly Dep[] = [], const As extends readonly Key[] = []>(

@@ -159,3 +159,14 @@ class Served extends Orders {}
 // @ts-expect-error: it takes no deps
 @service
 class Unserved {}
+
+// Untyped options are not taken for a record
+@Scoped('job', JSON.parse('{}'))
+class Untyped {
+  @Produces(Port, JSON.parse('{}')) port(): number {
+    return 80;
+  }
+  @Produces(Url, { deps: JSON.parse('[]') }) url(): string {
+    return '';
+  }
+}
