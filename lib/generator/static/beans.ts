@@ -168,7 +168,7 @@ export class BeanWriter {
   #start(bean: BeanModel, place: Place, locals: Names, args: readonly string[]): string {
     const { plan } = this.#out;
     if (bean.form === 'provided')
-      return `return self.start(() => self.borrow(${place.code}.values.${bean.keys[0].identifier}));`;
+      return `return self.start(() => self.borrow(${place.code}.values, ${quote(bean.identifier)}));`;
     const take = bean.form === 'class' ? 'self.take(' : 'self.receive(';
     if (!plan.waiting.has(bean)) {
       const values = [...bean.parameters.map((parameter) => this.#argument(bean, parameter, place)), ...args];

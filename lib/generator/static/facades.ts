@@ -21,7 +21,7 @@ function members(all: readonly string[]): string[] {
 }
 
 function valuesType(out: Output, name: string, provided: readonly BeanModel[]): string[] {
-  const fields = provided.map((bean) => `readonly ${bean.keys[0].identifier}: ${out.typeOf(bean)};`);
+  const fields = provided.map((bean) => `readonly ${bean.identifier}: ${out.typeOf(bean)};`);
   return provided.length > 0 ? [block(`export interface ${name}`, fields)] : [];
 }
 

@@ -18,7 +18,7 @@ const RESERVED = [
   ...words('Symbol WeakMap clearTimeout console setTimeout'),
   // What they declare.
   ...words('AppScope Bean EndingHook Hook Info Injector InjectorOptions InjectorValues Instance Interception Members'),
-  ...words('Method Scope Source SourceClass Step Subscription T View Waiter Wrap'),
+  ...words('Method Name Scope Source SourceClass Step Subscription T View Waiter Wrap'),
   ...words('checkWrapper fault forMethod hookOf inTime isObject isPromise isThenable notReady report resumeSteps'),
   ...words('runSteps tie viewOf visit whenReady wrappersOf'),
 ];

@@ -23,29 +23,32 @@ function tie(instance: Instance<unknown>, subscription: Subscription, stop: () =
 
 /** The events or streams as one instance has them: whatever it subscribes to ends with it. */
 function viewOf<View extends object>(bus: View, instance: Instance<unknown>${when(contexts, ', name: string')}): View {
-  const call = (method: string, args: unknown[]): unknown => {
-    const listens = /^(subscribe|observe|getStream)/.test(method);
+  const tied = (method: string, call: (...args: unknown[]) => unknown, args: unknown[]): unknown => {
     ${when(
       contexts,
-      `if (listens && instance.scope !== instance.scope.app) {
+      `if (method !== 'connect' && instance.scope !== instance.scope.app) {
       const problem = \`\${name} lives in a context, and with \${method} it would hear every other context too.\`;
       throw fault('SCOPE_MISMATCH', \`\${problem} Listen in a shared bean, or generate without --static.\`);
     }`,
     )}
-    const result: unknown = Reflect.apply(Reflect.get(bus, method) as () => unknown, bus, args);
     if (method === 'observe' || method === 'getStream') {
-      const source = result as Source;
+      const source = call(...args) as Source;
       return new (source.constructor as SourceClass)((observer) => {
         tie(instance, observer, () => observer.complete());
         return source.subscribe(observer);
       });
     }
-    if (!listens && method !== 'connect') return result;
-    const subscription = result as Subscription;
+    const subscription = call(...args) as Subscription;
     return tie(instance, subscription, () => subscription.unsubscribe());
   };
-  const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(bus)).filter((method) => method !== 'constructor');
-  return Object.fromEntries(methods.map((method) => [method, (...args: unknown[]) => call(method, args)])) as View;
+  const view: Members = {};
+  for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(bus))) {
+    if (method === 'constructor') continue;
+    const call = (Reflect.get(bus, method) as (...args: unknown[]) => unknown).bind(bus);
+    const lasts = /^(subscribe|observe|getStream|connect|intercept)/.test(method);
+    view[method] = lasts ? (...args: unknown[]) => tied(method, call, args) : call;
+  }
+  return view as View;
 }
 `;
 

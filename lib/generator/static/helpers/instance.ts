@@ -224,9 +224,10 @@ class Instance<T> {
   ${when(
     uses.provided,
     `/** Takes a value that the app supplies, and releases itself. */
-  borrow(value: T): void {
+  borrow<Name extends string>(values: Record<Name, T>, name: Name): void {
+    if (!(name in values)) throw fault('BEAN_NOT_FOUND', \`\${this.#bean.name} has not been provided. Pass it as \${name}.\`);
     this.#isProvided = true;
-    this.#adopt(value);
+    this.#adopt(values[name]);
   }`,
   )}
 ${when(claims, claiming(uses))}
