@@ -408,8 +408,12 @@ describe('generating for a project', function () {
     for (const [style, options, imports, expected] of styles) {
       it(style, async () => {
         const app = project({
-          'tsconfig.json': tsconfig({ jsx: 'preserve', ...options }),
-          ...{ 'a.ts': bean('A'), 'b.tsx': bean('B'), 'c.mts': bean('C'), 'd/index.ts': bean('D'), 'main.ts': imports },
+          'tsconfig.json': tsconfig(Object.assign({ jsx: 'preserve' }, options)),
+          'a.ts': bean('A'),
+          'b.tsx': bean('B'),
+          'c.mts': bean('C'),
+          'd/index.ts': bean('D'),
+          'main.ts': imports,
         });
         expect((await app.output()).match(/(?<=from ')\.[^']*/g)).to.eql(expected);
       });

@@ -43,7 +43,7 @@ describe('the tag parser', () => {
       '@Environments',
       '@example',
       '@Scopd',
-      ...'`"\'{}(*/,\\ \t\r\n\u2028\0',
+      ...'`"\'{}(*/,\\ \t\r\n\u2028\0'.split(''),
       '```',
       '{@',
     ];

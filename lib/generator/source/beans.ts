@@ -12,7 +12,7 @@ import type { Key } from './keys.js';
 import { decoratorsOn, hooksOf, interceptorsOn, methodsOf } from './members.js';
 import { attempt, excerpt, hasModifier, isThenable, locationOf, Refusal, symbolOf } from './nodes.js';
 import { namelessFix, readParameters } from './parameters.js';
-import type { Declared, Reader } from './reader.js';
+import { NO_MEMBERS, type Declared, type Reader } from './reader.js';
 import { declaredName } from './references.js';
 
 const SCOPES: Partial<Record<TagName, string>> = {
@@ -225,15 +225,7 @@ function readProvided(reader: Reader, declaration: ts.DeclarationStatement, scop
     scope,
     keys: [key],
     ...optionsOn(reader, declaration),
-    ...{
-      foreignKeys: [],
-      requests: [],
-      assisted: [],
-      assistedArgs: [],
-      interceptors: [],
-      decorators: [],
-      observers: [],
-    },
+    ...NO_MEMBERS,
     returnsPromise: false,
     hooks: hooksOf(reader, reader.checker.getDeclaredTypeOfSymbol(key.type.symbol)),
   };

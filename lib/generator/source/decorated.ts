@@ -2,7 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Key } from './keys.js';
 import { locationOf, symbolAt, symbolOf } from './nodes.js';
-import type { Declared, Reader } from './reader.js';
+import { NO_MEMBERS, type Declared, type Reader } from './reader.js';
 
 const SCOPES = new Map([
   ['Singleton', 'singleton'],
@@ -75,15 +75,7 @@ export function readDecorated(reader: Reader, declaration: ts.ClassDeclaration):
         qualifier: qualifier && textOf(reader, qualifier),
         primary: optionOf(options, 'primary')?.kind === ts.SyntaxKind.TrueKeyword,
         environments: elementsOf(optionOf(options, 'environments'))?.map((each) => textOf(reader, each)),
-        ...{
-          foreignKeys: [],
-          requests: [],
-          assisted: [],
-          assistedArgs: [],
-          interceptors: [],
-          decorators: [],
-          observers: [],
-        },
+        ...NO_MEMBERS,
         isExclusive: optionOf(options, 'multi')?.kind !== ts.SyntaxKind.TrueKeyword,
         isEntrypoint: false,
         returnsPromise: false,

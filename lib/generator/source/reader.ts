@@ -55,3 +55,14 @@ export interface Declared extends Omit<BeanModel, 'identifier' | 'parameters' | 
   readonly requests: readonly Request[];
   readonly assistedArgs: readonly Argument[];
 }
+
+/** For a bean that the output does not construct itself. */
+export const NO_MEMBERS = {
+  foreignKeys: [],
+  requests: [],
+  assisted: [],
+  assistedArgs: [],
+  interceptors: [],
+  decorators: [],
+  observers: [],
+} as const;

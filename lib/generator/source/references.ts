@@ -1,4 +1,5 @@
 // How the output reaches a declaration.
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
 import { GLOBAL, type Reference } from '../model.js';
@@ -141,9 +142,10 @@ export class References {
 
   /** For a referenced project's file that nothing imports: its package's name or a path alias, if one leads there. */
   #throughName(symbol: ts.Symbol, file: ts.SourceFile): Route | undefined {
-    const manifest = ts.findConfigFile(file.fileName, ts.sys.fileExists, 'package.json');
+    const manifest = ts.findConfigFile(file.fileName, existsSync, 'package.json');
     const name =
-      manifest && (ts.readConfigFile(manifest, ts.sys.readFile).config as { name?: string } | undefined)?.name;
+      manifest &&
+      (ts.readConfigFile(manifest, (path) => ts.sys.readFile(path)).config as { name?: string } | undefined)?.name;
     const steps = file.fileName.replace(/\.\w+$/, '').split('/');
     const tails = steps.map((_, i) => steps.slice(-i - 1).join('/')).flatMap((tail) => [tail, `${tail}.js`]);
     const patterns = [...(name ? [name, `${name}/*`] : []), ...Object.keys(this.#project.options.paths ?? {})];

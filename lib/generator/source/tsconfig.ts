@@ -1,5 +1,5 @@
 // Finds the project that the output belongs to, and those that it refers to.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ts } from 'ts-morph';
 import { BadProject, showLocation, showPath } from '../problems.js';
@@ -45,7 +45,7 @@ function withReferences(path: string, onRead: (path: string) => void): Configura
 }
 
 function locate(project: string | undefined): string {
-  const given = resolve(project ?? ts.findConfigFile(normalPath('.'), ts.sys.fileExists) ?? '.');
+  const given = resolve(project ?? ts.findConfigFile(normalPath('.'), existsSync) ?? '.');
   const path = statSync(given, { throwIfNoEntry: false })?.isDirectory() ? join(given, 'tsconfig.json') : given;
   if (ts.sys.fileExists(path)) return normalPath(path);
   throw new BadProject(`There is no file ${path}. Give --project a tsconfig, or a folder with a tsconfig.json.`);
