@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { expectGolden, project, tsconfig } from './support.js';
 
@@ -20,6 +20,11 @@ describe("the generator's golden files", function () {
   it('pin the messages, which all come from one run', async () => {
     const problems = await copyOf('mistakes').problems();
     expectGolden(`${problems.join('\n\n')}\n`, 'spec/generator/golden/mistakes/problems.txt');
+  });
+
+  it('include the output that the manual shows', async () => {
+    const block = (name) => readFileSync('docs/generator.md', 'utf8').split(`\`\`\`ts ${name}\n`)[1].split('```')[0];
+    expect(await project({ 'shop.ts': block('shop.ts') }).output()).to.equal(block('beans.gen.ts'));
   });
 
   it('give no output beside problems', async () => {
