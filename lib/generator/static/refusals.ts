@@ -85,15 +85,5 @@ function problemsOf(bean: BeanModel, plan: Plan): Problem[] {
 }
 
 export function refusalsOf(plan: Plan): Problem[] {
-  const assisted = plan.entrypoints.filter((bean) => bean.assisted.length > 0);
-  return [
-    ...plan.beans.flatMap((bean) => problemsOf(bean, plan)),
-    ...assisted.map((bean) =>
-      problem(
-        bean.location,
-        `${nameOf(bean)} takes @Assisted arguments, so it cannot have a getter.`,
-        'Put @Entrypoint on a bean that takes its factory',
-      ),
-    ),
-  ];
+  return plan.beans.flatMap((bean) => problemsOf(bean, plan));
 }

@@ -37,7 +37,8 @@ function provided({ beans }: RandomProject, scope?: string): [string, Thing][] {
 
 /** `slow` learns which getters give a promise. */
 export function injectorOf(project: RandomProject, { Injector }, slow: Set<RandomBean>): Start {
-  const valuesFor = (scope?: string) => Object.fromEntries(provided(project, scope));
+  const valuesFor = (scope?: string) =>
+    Object.fromEntries(provided(project, scope).map(([name, value]) => [lower(name), value]));
   const place = (target): Place => ({
     get(bean) {
       const value = target[lower(bean.name)];
