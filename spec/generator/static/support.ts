@@ -5,8 +5,8 @@ import { pathToFileURL } from 'node:url';
 import ts from 'typescript';
 import { generate, Memory, showProblem } from '../../../lib/generator/generate.js';
 
-mkdirSync('.build', { recursive: true });
-const root = resolve(mkdtempSync('.build/static-'));
+mkdirSync('.samples', { recursive: true });
+const root = resolve(mkdtempSync('.samples/static-'));
 process.on('exit', () => rmSync(root, { recursive: true, force: true }));
 
 const memory = new Memory();
