@@ -68,6 +68,12 @@ function observe(type: Class, scope: string, bean: RegisteredBean, member: Membe
       'Drop ifExists, or use it on an instance method of a bean that is not a dependent.',
     );
   }
+  if (scope === 'transaction' && !member.isStatic && String(member.options.during).startsWith('after')) {
+    throw new InvalidArgumentError(
+      `${roleOf(type, member)} waits until its transaction is over, and so its bean too.`,
+      "Give the bean a longer scope, or observe during 'beforeCommit'.",
+    );
+  }
   const withName = (handler: (...args: unknown[]) => unknown): typeof handler =>
     Object.defineProperty(handler, 'name', { value: `${nameOf(type)}.${String(member.name)}` });
   const subscribe = (key: Key, handler: (event: unknown) => unknown, given: EventOptions<unknown>): unknown =>

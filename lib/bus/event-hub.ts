@@ -14,8 +14,11 @@ import type { EventInterceptor, TransactionPhase } from './types.js';
 
 const MAX_NESTING = 100;
 
-/** Keeps a delivery until that phase of a transaction. `release` makes it, and rejects with its failure. */
-export type Hold = (phase: TransactionPhase, release: () => Promise<unknown>) => void;
+/** A transaction, as far as the bus knows it. */
+export interface EventHolder {
+  /** Keeps a delivery until that phase. `release` makes it, and rejects with its failure. */
+  hold(phase: TransactionPhase, release: () => Promise<unknown>): void;
+}
 
 /** The subscribers of a container and its children, and the delivery of events to them. */
 export class EventHub {
@@ -24,7 +27,7 @@ export class EventHub {
   readonly #scoped = new Map<ContextState, SubscriberTable>();
   #interceptors: readonly { readonly interceptor: EventInterceptor; readonly home: ContextState | undefined }[] = NONE;
   /** The contexts that are transactions, each with what holds its events. */
-  holds: WeakMap<ContextState, Hold> | undefined = undefined;
+  holds: WeakMap<ContextState, EventHolder> | undefined = undefined;
   #nesting = 0;
   /** Set from the moment that a cascade is too deep until it has unwound. */
   #overflow: LimitExceededError | undefined;
@@ -161,7 +164,7 @@ export class EventHub {
         } catch (error) {
           if (this.#overflow === undefined)
             delivery = recover(subscriber, options, error, event, outcomes, (errors ??= []));
-          else settle(subscriber, options, undefined, event, outcomes);
+          else void settle(subscriber, options, undefined, event, outcomes);
         }
         if (this.#overflow !== undefined) this.#abandon(subscriber, outcomes ? [] : errors);
         if (delivery !== undefined && options.blocking && outcomes) {
@@ -211,7 +214,9 @@ export class EventHub {
     const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : transaction.parent];
     const send = (into: Outcomes): unknown =>
       currentContext.run(context, () => this.#deliver([subscriber], key, qualifier, event, interceptors, into, true));
-    this.holds!.get(transaction)!(phase, () => firer.runInAsyncScope(() => new Outcomes().gather(send), undefined));
+    this.holds!.get(transaction)!.hold(phase, () =>
+      firer.runInAsyncScope(() => new Outcomes().gather(send), undefined),
+    );
     return true;
   }
 

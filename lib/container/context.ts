@@ -142,9 +142,14 @@ export function openContext(
   const context = contexts.open(scope, parent, options?.id);
   if (options !== undefined) watchContext(context, options);
   if (defaultSession !== undefined && scope === 'session') destroyNow(defaultSession).catch(contexts.report);
+  return announceOpening(container, context);
+}
+
+/** Fires `ContextOpened` if anything may hear it, and gives the context's handle. */
+export function announceOpening(container: ContainerState, context: ContextState): Context {
   const handle = handleOf(container, context);
-  if (contexts.isObserved) {
-    contexts.watchOf(context);
+  if (context.contexts.isObserved) {
+    context.contexts.watchOf(context);
     void announceContext(container, ContextOpened, context, handle);
   }
   return handle;

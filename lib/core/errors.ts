@@ -21,6 +21,7 @@ export type ErrorCode =
   | 'LIMIT_EXCEEDED'
   | 'INVALID_ARGUMENT'
   | 'BEAN_CREATION_FAILED'
+  | 'ROLLED_BACK'
   | WarningCode;
 
 /** The base of every error that beanbus raises. The message gives what failed, the path and the fix. */
