@@ -26,7 +26,7 @@ type Stage<Input> = (record: InstanceRecord, input: Input) => void;
 
 let becameReady = 0;
 
-/** The `order` of the record that became ready last. */
+/** The `order` of the record that became ready, or failed, last. */
 export function latestOrder(): number {
   return becameReady;
 }
@@ -163,6 +163,8 @@ export function failConstruction(record: InstanceRecord, error: unknown): Error 
     if (!record.waiting?.outlived) bean.instances.making--;
   }
   record.state = FAILED;
+  // Its release may still use what it was given, so it ends ahead of that.
+  record.order = ++becameReady;
   const { waiting } = record;
   if (waiting?.suspended) {
     const heard = waiting.cancellation ? isEchoOfCancellation(error) : notifyFailed(record, failure);

@@ -28,7 +28,7 @@ export class InstanceRecord {
   state: number = CONSTRUCTING;
   /** The decorated instance. */
   value: unknown = UNMADE;
-  /** When it became ready, as a count. */
+  /** When it became ready or failed, as a count. */
   order = 0;
 
   /** The shared or scoped bean whose lifetime it has: its own or, for a dependent, the one that it was made for. */
