@@ -12,7 +12,18 @@ const scope = fc.constantFrom('singleton', 'application', 'session', 'request', 
 export const beanSpec = fc.record({
   key,
   scope,
-  form: fc.constantFrom('class', 'factory', 'resolver', 'inject'),
+  form: fc.constantFrom('class', 'factory', 'record', 'resolver', 'inject'),
+  /** How it shares its key with others. */
+  choice: mostly(
+    {},
+    8,
+    { multi: true },
+    { multi: true },
+    { multi: true, primary: true },
+    { qualifier: 'q', primary: true },
+  ),
+  /** Whether it takes the key `Events`, and subscribes. */
+  listens: mostly(false, 2, true),
   deps: fc.array(fc.record({ key, how: mostly('optional', 3, 'direct', 'direct', 'all') }), { maxLength: 3 }),
   making: mostly('now', 16, ...Array(8).fill('late'), 'throws', 'rejects'),
   starting: mostly('none', 20, 'now', 'now', 'late', 'late', 'late', 'throws', 'rejects'),
@@ -33,6 +44,13 @@ export const beanSpec = fc.record({
   /** Most graphs would be knots of cycles, so most deps are turned to point one way. */
   acyclic: mostly(true, 9, false),
 });
+
+/** A handler or hook that may look a bean up, and then settles in some manner. */
+const hook = fc.record({
+  key: fc.option(key, { nil: undefined, freq: 2 }),
+  manner: mostly('late', 2, 'now', 'now', 'throws', 'rejects'),
+});
+const layer = fc.constantFrom('a', 'b');
 
 const operation = (kind, weight, fields = {}) => ({
   weight,
@@ -57,6 +75,8 @@ function layered(beans) {
 export const scenario = fc.record({
   storage: fc.boolean(),
   beans: fc.array(beanSpec, { minLength: KEYS, maxLength: KEYS }).map(layered),
+  onEnding: fc.option(hook, { nil: undefined, freq: 2 }),
+  blocker: fc.option(hook, { nil: undefined, freq: 2 }),
   signedIn: mostly(2, 3, 0),
   modules: fc.array(
     fc.record({
@@ -78,9 +98,13 @@ export const scenario = fc.record({
       operation('endScope', 2, { scope, way: fc.constantFrom('disposeScope', 'disposeScope', 'destroyScope') }),
       operation('module', 4, { which: fc.nat(1), way: fc.constantFrom('load', 'load', 'unload') }),
       operation('container', 4, {
-        way: fc.constantFrom('pushLayer', 'pushLayer', 'popLayer', 'popLayer', 'resetLayer', 'createChild', 'allReady'),
+        way: fc.constantFrom('pushLayer', 'popLayer', 'popLayer', 'resetLayer', 'createChild', 'allReady'),
       }),
-      operation('fire', 3, { key }),
+      operation('pushLayer', 3, { layer, onPop: hook }),
+      operation('dropLayer', 2, { layer }),
+      operation('spare', 1, { key, way: mostly('dispose', 3, 'destroy', 'destroy', 'resetLayer', 'reset') }),
+      operation('fire', 4, { key }),
+      operation('fireJob', 3, { key }),
       operation('container', 1, { way: fc.constantFrom('reset', 'close') }),
     ),
     { minLength: 5, maxLength: 50, size: 'max' },

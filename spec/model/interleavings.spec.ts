@@ -1,22 +1,18 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { Container, defineModule, token, validate } from 'beanbus';
+import { defineModule, Events, token, validate } from 'beanbus';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { makeContainer, tick } from '../support/helpers.js';
 import { beanSpec, scenario, settings } from './arbitraries.js';
-import { depOf, keys, needsOf, register, tenants, World } from './world.js';
+import { Asked, hearEndings, hearInTurn, hearJobs, hearQuestions, Job } from './subscribers.js';
+import { depOf, keys, needsOf, Ping, register, tenants, World } from './world.js';
 
-const Asked = token('Asked');
 // One for all runs, since each new AsyncLocalStorage slows every promise of the process.
 const sharedStorage = new AsyncLocalStorage();
 
-async function play({ storage, signedIn, beans, modules: moduleSpecs, operations }) {
-  const world = new World();
-  const root = new Container({
-    storage: storage ? sharedStorage : undefined,
-    onError: world.absorb,
-    closeTimeout: Infinity,
-  });
+async function play({ storage, onEnding, blocker, signedIn, beans, modules: moduleSpecs, operations }) {
+  const world = new World({ storage: storage ? sharedStorage : undefined });
+  const { root } = world;
   const containers = [root];
   /** Each has the ids of itself and of those around it, and `undefined` for the default session or none. */
   const places = [{ ids: [undefined] }];
@@ -31,13 +27,12 @@ async function play({ storage, signedIn, beans, modules: moduleSpecs, operations
       }),
     );
   }
-  if (storage) {
-    const handler = ({ key, ids }) => {
-      world.checkTenant(world.users.get(ids[0]), 'a delivery');
-      return world.act('late', () => root.getAsync(keys[key]).then((it) => world.received(it, ids)));
-    };
-    root.events.subscribeAsync(Asked, handler, { concurrency: 1, retry: { count: 0 } });
-  }
+  if (storage) hearQuestions(world);
+  if (storage) hearJobs(world);
+  if (blocker) hearInTurn(world, blocker);
+  const endings = onEnding && hearEndings(world, onEnding);
+  const pops = [];
+  let wasReset = false;
   for (const spec of beans) world.track('register', () => world.register(root, spec));
 
   function open(parent, scope) {
@@ -67,7 +62,22 @@ async function play({ storage, signedIn, beans, modules: moduleSpecs, operations
     endScope: ({ way, scope }, c) => c[way](scope),
     module: ({ way, which }, c, place) => within(place, () => c[way](modules[which])),
     container: ({ way }, c) => (way === 'createChild' ? containers.push(c.createChild()) : c[way]()),
-    fire: ({ key }, c, place) => within(place, () => c.events.fireWait(Asked, { key, ids: place.ids })),
+    pushLayer: ({ layer, onPop }, c) => {
+      const pop = { calls: 0 };
+      c.pushLayer(layer, { onPop: () => (pop.calls++, world.hook(onPop, c)) });
+      pops.push(pop);
+    },
+    dropLayer: ({ layer }, c) => c.dropLayer(layer),
+    spare: ({ way, key }, c, place) => {
+      world.spare();
+      if (way === 'reset') for (const pop of pops) pop.mayBeSpared = true;
+      return way.startsWith('reset')
+        ? c[way]({ dispose: false })
+        : within(place, () => c[way](keys[key], { dispose: false }));
+    },
+    fire: ({ key }, c, place) =>
+      within(place, () => (c.events.fire(Ping), c.events.fireWait(Asked, { key, ids: place.ids }))),
+    fireJob: ({ key }, c, place) => within(place, () => c.events.fireWait(Job, { key, ids: place.ids })),
   };
 
   const closing = { kind: 'container', way: 'close', on: 0, then: 'quiet' };
@@ -75,6 +85,7 @@ async function play({ storage, signedIn, beans, modules: moduleSpecs, operations
     const { kind, on, then } = operation;
     if (then === 'quiet') await world.quieten();
     const { clock: since, meddled } = world;
+    wasReset ||= operation.way === 'reset';
     const container = operation === closing ? root : containers.at(-1 - (on % containers.length));
     world.track(operation.way ?? kind, () => perform[kind](operation, container, places.at(-1 - (on % places.length))));
     if (then === 'tick') await tick();
@@ -82,10 +93,20 @@ async function play({ storage, signedIn, beans, modules: moduleSpecs, operations
     await world.quieten();
     // A hook that ends one bean leaves that bean's consumers as they are, and so changes the order.
     if (world.meddled > meddled) continue;
-    if (!['get', 'getAsync', 'fire', 'register'].includes(kind) && !['load', 'allReady'].includes(operation.way))
+    if (kind === 'spare') world.checkSpared(since);
+    if (
+      !['get', 'getAsync', 'fire', 'fireJob', 'register'].includes(kind) &&
+      !['load', 'allReady'].includes(operation.way)
+    )
       world.checkOrder(since);
   }
   world.checkEnd();
+  for (const { calls, mayBeSpared } of pops) expect(calls, 'calls of onPop').to.be.within(mayBeSpared ? 0 : 1, 1);
+  // A reset ends the subscription.
+  if (endings && !wasReset)
+    expect([...endings], 'contexts whose end was announced').to.include.members(
+      places.slice(1).map(({ ids }) => ids[0]),
+    );
 }
 
 describe('random graphs', function () {
@@ -94,16 +115,21 @@ describe('random graphs', function () {
   it('keep every invariant under random interleavings', () => fc.assert(fc.asyncProperty(scenario, play), settings));
 
   it('have problems under validate exactly when resolving them fails', () => {
-    const graphs = fc.uniqueArray(beanSpec, { selector: ({ key }) => key });
+    const graphs = fc.uniqueArray(beanSpec, { selector: ({ key, choice }) => `${key} ${JSON.stringify(choice)}` });
     const agree = async (specs) => {
-      const c = makeContainer();
+      const [c, owns] = [makeContainer(), []];
       for (const spec of specs) {
         const scope = spec.scope === 'singleton' ? 'application' : spec.scope;
-        register(c, scope, keys[spec.key], { useFactory() {}, deps: needsOf(spec).map(depOf) });
+        const list = [...(spec.listens ? [Events] : []), ...needsOf(spec).map(depOf)];
+        const deps = spec.form === 'record' ? Object.fromEntries(list.map((dep, i) => [`dep${i}`, dep])) : list;
+        // The further key finds this bean alone, however many share its own.
+        const as = [token('Own')];
+        register(c, scope, keys[spec.key], { ...spec.choice, as, useFactory() {}, deps, onConflict: 'keep' });
+        owns.push(...as);
       }
       const predicted = (await validate(c)).problems.map(({ code }) => code);
       const request = c.openContext('session').openContext('request');
-      const outcomes = await Promise.allSettled(specs.map(({ key }) => request.getAsync(keys[key])));
+      const outcomes = await Promise.allSettled(owns.map((key) => request.getAllAsync(key)));
       const failures = outcomes.flatMap(({ reason }) => reason?.code ?? []);
       expect(predicted).to.include.members(failures);
       expect(failures.length > 0).to.equal(predicted.length > 0);

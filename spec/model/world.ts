@@ -1,7 +1,7 @@
 // Beans that do as their specs say, and keep the records from which the invariants are checked.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import assert from 'node:assert/strict';
-import { all, BeanbusError, inject, optional, token } from 'beanbus';
+import { all, BeanbusError, Container, Events, inject, optional, token } from 'beanbus';
 import { tick } from '../support/helpers.js';
 import { KEYS } from './arbitraries.js';
 
@@ -11,6 +11,9 @@ class Fault extends Error {}
 export const tenants = new AsyncLocalStorage();
 
 export const keys = Array.from({ length: KEYS }, (_, i) => token(`K${i}`));
+
+/** What the beans that take `Events` subscribe to. */
+export const Ping = token('Ping');
 
 export function register(container, scope, ...args) {
   if (scope === 'request') return container.registerScoped(scope, ...args);
@@ -36,6 +39,45 @@ export class World {
   meddled = 0;
   /** The id of the session around each context. */
   users = new Map();
+  /** Ids for the contexts that the bus opens, which have none. */
+  #ids = new WeakMap();
+  /** Whether an ending with `dispose: false` may be under way. */
+  #sparing = false;
+
+  constructor(options) {
+    this.root = new Container({ ...options, onError: this.absorb, closeTimeout: Infinity });
+  }
+
+  idOf(context) {
+    if (!context || context.id !== undefined) return context?.id;
+    if (!this.#ids.has(context)) this.#ids.set(context, Symbol(context.scope));
+    return this.#ids.get(context);
+  }
+
+  /** The ids of the contexts around the running code, the innermost first, and then `undefined`. */
+  here() {
+    return [...['request', 'session'].flatMap((scope) => this.idOf(this.root.findContext(scope)) ?? []), undefined];
+  }
+
+  expect(holds, violation) {
+    if (!holds) this.violations.push(new Error(violation));
+  }
+
+  /** Does as a hook's spec says, and calls `settled` when it is done. */
+  hook({ key, manner }, container, settled) {
+    if (key === undefined) return this.act(manner, settled, settled);
+    const handOver = (it) => it.registration.scope === 'dependent' && this.#handOver(it);
+    return container
+      .getAsync(keys[key])
+      .then(handOver, this.absorb)
+      .then(() => this.act(manner, settled, settled));
+  }
+
+  /** From now until all is quiet, any instance may end without its release. */
+  spare() {
+    this.#sparing = true;
+    for (const instance of this.instances) instance.mayBeSpared = true;
+  }
 
   /** Behaves as `manner` says, and then gives the result of `finish`. */
   act(manner, finish = () => {}, onFailure = () => {}) {
@@ -73,21 +115,32 @@ export class World {
       this.gates.splice(0).forEach((open) => open());
       await tick();
     } while (this.gates.length > 0);
+    this.#sparing = false;
   }
 
   register(container, spec) {
-    const { scope, form, making, starting, ending, meddling } = spec;
+    const { scope, form, making, starting, ending, meddling, choice, listens } = spec;
     const registration = { ...spec, latest: new Map() };
     const needs = needsOf(spec);
-    const where = () =>
-      scope === 'dependent' ? undefined : (container.findContext('request') ?? container.findContext('session'))?.id;
+    const where = () => (scope === 'dependent' ? undefined : this.here()[0]);
     const meddle = (when) => {
       if (meddling?.in !== when || this.meddled++ > 20) return;
       const handOver = (it) => it?.registration.scope === 'dependent' && this.#handOver(it);
       this.track(meddling.way, () => container[meddling.way](keys[meddling.key]).then(handOver));
     };
-    const make = (deps, home) => {
-      const instance = { registration, home, deps: deps.flat().filter(Boolean), releases: 0 };
+    const make = (given, home) => {
+      const [events, ...deps] = listens ? given : [undefined, ...given];
+      const instance = {
+        registration,
+        home,
+        deps: deps.flat().filter(Boolean),
+        releases: 0,
+        mayBeSpared: this.#sparing,
+      };
+      instance.subscription = events?.subscribe(Ping, () => {
+        this.expect(!instance.endedAt, 'an instance heard an event after its end');
+        this.expect(home === undefined || this.here().includes(home), "an instance heard another context's event");
+      });
       if (starting !== 'none') instance.onPostConstruct = () => this.act(starting);
       if (ending !== 'none') {
         const ended = () => (instance.endedAt = ++this.clock);
@@ -105,16 +158,22 @@ export class World {
       return instance;
     };
     const factory = (deps, manner = making, home = where()) => this.act(manner, () => make(deps, home));
-    const options = { onConflict: 'replace' };
+    const options = { ...choice, onConflict: 'replace' };
     const key = keys[spec.key];
-    const declared = { ...options, deps: needs.map(depOf) };
+    const declared = { ...options, deps: [...(listens ? [Events] : []), ...needs.map(depOf)] };
 
     if (form === 'factory')
       return register(container, scope, key, { ...declared, useFactory: (...deps) => factory(deps) });
+    if (form === 'record')
+      return register(container, scope, key, {
+        ...options,
+        deps: Object.fromEntries(declared.deps.map((dep, i) => [`dep${i}`, dep])),
+        useFactory: (deps) => factory(Object.values(deps)),
+      });
     if (form === 'inject')
       return register(container, scope, key, {
         ...options,
-        useFactory: () => factory(needs.map((need) => inject(depOf(need)))),
+        useFactory: () => factory(declared.deps.map((dep) => inject(dep))),
       });
     if (form === 'class') {
       function Made(...deps) {
@@ -123,7 +182,7 @@ export class World {
       return register(container, scope, key, { ...declared, useClass: Made });
     }
     const lookingUp = async (beans) => {
-      const [home, deps] = [where(), []];
+      const [home, deps] = [where(), listens ? [beans.get(Events)] : []];
       for (const need of needs) {
         await Promise.resolve();
         if (need.how === 'direct' || beans.isRegistered(keys[need.key]))
@@ -145,7 +204,7 @@ export class World {
     this.#checkHomes(instance, ids);
     if (registration.scope === 'dependent') return this.#handOver(instance);
     const former = registration.latest.get(home);
-    if (former && former !== instance && registration.ending !== 'none') {
+    if (former && former !== instance && registration.ending !== 'none' && !former.mayBeSpared) {
       assert(former.releases + instance.releases > 0, 'two live instances of one bean in one context');
     }
     registration.latest.set(home, instance);
@@ -171,11 +230,17 @@ export class World {
     }
   }
 
+  /** An ending with `dispose: false` has released nothing. */
+  checkSpared(since) {
+    assert(!this.instances.some(({ endingAt }) => endingAt > since), 'a release ran under dispose: false');
+  }
+
   checkEnd() {
     if (this.violations.length > 0) throw this.violations[0];
     assert.deepEqual([...this.unsettled], [], 'a promise never settled');
-    for (const { registration, releases, isCallers } of this.instances) {
-      if (registration.ending !== 'none')
+    for (const { registration, releases, isCallers, mayBeSpared, subscription } of this.instances) {
+      assert(subscription?.closed ?? true, 'a subscription outlived its container');
+      if (registration.ending !== 'none' && !(mayBeSpared && releases === 0))
         assert.equal(releases, isCallers ? 0 : 1, `releases of K${registration.key} (${registration.scope})`);
     }
   }
