@@ -11,6 +11,11 @@ const modes = {
 describe('the generated example', function () {
   this.timeout(60_000);
 
+  it('is the sample that the manual gives for the injector', () => {
+    const code = readFileSync('examples/generated/src/with-injector.ts', 'utf8').replace(/.*\n/, '');
+    expect(readFileSync('docs/generator.md', 'utf8')).to.contain(code);
+  });
+
   for (const [mode, flags] of Object.entries(modes)) {
     it(`has an up-to-date output for the ${mode}`, () => {
       const command = ['lib/integrations/cli/main.ts', 'generate', '--project', 'examples/generated', '--check'];
