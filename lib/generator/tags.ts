@@ -86,6 +86,9 @@ function mistakeIn(name: TagName, words: readonly string[]): Omit<TagMistake, 'o
   if (words.length < least || words.includes('')) {
     return { what: `@${name} lacks its name.`, fix: `Write it on the same line, as in @${name} ${example}.` };
   }
+  if (words.some((word) => word.includes('\uFFFD'))) {
+    return { what: `The name after @${name} is not valid UTF-8.`, fix: 'Save the file as UTF-8.' };
+  }
   if (words.length <= most) return undefined;
   return {
     what: `@${name} takes ${most === 0 ? 'nothing' : 'one word'}, but ${JSON.stringify(words.join(' '))} follows it.`,

@@ -85,6 +85,7 @@ describe('beanbus generate', function () {
     ["tsconfig.json: Cannot read file 'base.json'.", { 'tsconfig.json': { extends: './base.json' } }],
     ["Cannot read file 'a.json'.", { 'tsconfig.json': solution }],
     ['belongs to: a.json, b.json.', { 'tsconfig.json': solution, 'a.json': {}, 'b.json': {} }],
+    ["Argument for '--module' option must be", { 'tsconfig.json': { compilerOptions: { module: 'node-next' } } }],
     ['EISDIR', { 'src/beans.gen.ts/file': '' }],
   ];
   for (const [message, files, options] of misuses) {

@@ -27,6 +27,7 @@ describe('the tag parser', () => {
     'a name that an object has': ['/** @constructor @toString @hasOwnProperty */'],
     'an empty name': ['/** @Named "" */', '@Named lacks its name.'],
     'a tag that ends a sentence': ['/** It is a @Singleton. */', '@Singleton is followed by ".".'],
+    'a name from another encoding': ['/** @Named caf\uFFFD */', 'The name after @Named is not valid UTF-8.'],
     'two names': ['/** @Named a b */', '@Named takes one word, but "a b" follows it.'],
   };
   for (const [what, [comment, ...expected]] of Object.entries(cases)) {

@@ -18,6 +18,11 @@ export function normalPath(path: string): string {
   return resolve(path).replaceAll('\\', '/');
 }
 
+/** Imports cannot be read or written without knowing `module` and `moduleResolution`. */
+function isFault({ code, messageText }: ts.Diagnostic): boolean {
+  return !HARMLESS.has(code) || /'--module(Resolution)?'/.test(ts.flattenDiagnosticMessageText(messageText, ' '));
+}
+
 function refuse({ file, start, messageText }: ts.Diagnostic, path: string): never {
   const where = file ? showLocation(locationIn(file, start ?? 0)) : `${showPath(path)}:`;
   throw new BadProject(`${where} ${ts.flattenDiagnosticMessageText(messageText, ' ')}`);
@@ -29,7 +34,7 @@ function read(path: string, onRead: (path: string) => void): Configuration {
     readFile: (file) => (onRead(file), ts.sys.readFile(file)),
     onUnRecoverableConfigFileDiagnostic: (diagnostic) => refuse(diagnostic, path),
   })!;
-  const fault = ts.getConfigFileParsingDiagnostics(parsed).find(({ code }) => !HARMLESS.has(code));
+  const fault = ts.getConfigFileParsingDiagnostics(parsed).find(isFault);
   return fault ? refuse(fault, path) : { path, parsed };
 }
 
