@@ -78,6 +78,10 @@ export function ruleProblems(
     const matches = matchesOf(request);
     if (matches.length > 0)
       attempt(problems, () => reader.keys.requireText(request.key!.description, request.location));
+    if (matches.some(({ form }) => form === 'decorated') && !request.key!.asClass) {
+      const what = `${request.key!.name} is generic, and its decorator registers it for any type arguments.`;
+      problems.push(problemAt(request.location, what, 'Give it a tag in place of the decorator.'));
+    }
     if (request.kind === 'assisted') problems.push(...factoryProblems(reader, request, matches));
   }
   return problems;

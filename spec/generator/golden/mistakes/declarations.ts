@@ -118,3 +118,11 @@ export class Annotated {}
 
 /** @Dependent */
 export class Heir extends Annotated {}
+
+@Singleton
+export class Cache<T = string> {}
+
+/** @Dependent */
+export class Cached {
+  constructor(_cache: Cache) {}
+}
