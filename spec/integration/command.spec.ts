@@ -76,6 +76,15 @@ describe('the installed command', () => {
     }
   });
 
+  it('says what to install for generate', () => {
+    expect(beanbus('generate')).to.eql({
+      status: 2,
+      stdout: '',
+      stderr:
+        'beanbus: generate reads your source with ts-morph, which is not installed. Run: npm install --save-dev ts-morph@latest\n',
+    });
+  });
+
   it('has help and a version', () => {
     expect(beanbus('--help').stdout).to.include('beanbus check <file>');
     expect(beanbus('--version')).to.include({

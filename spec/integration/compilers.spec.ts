@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { consumer, pinned, tarball } from '../support/consumer.js';
 import { mistakes, wordingFaults, wrongAnnotations } from '../types/wording.js';
+import { generateBoth, generatorPackages, tagged } from './projects/tagged.js';
 
 describe("the packed library's types, without skipLibCheck", () => {
   const versions = ['5.4', '5.9', '6', '7'];
@@ -14,11 +15,15 @@ describe("the packed library's types, without skipLibCheck", () => {
       'types',
       tarball(),
       ...peers,
+      ...generatorPackages,
       ...['@types/express', 'fastify'].map(pinned),
       ...versions.map((version) => `typescript-${version}@npm:typescript@${version}`),
     );
     for (const name of cases) app.write(name, readFileSync(`spec/types/cases/${name}`, 'utf8'));
     app.write('mistakes.ts', mistakes);
+    for (const [file, text] of Object.entries(tagged('.js'))) app.write(file, text);
+    app.write('tsconfig.json', { compilerOptions: { module: 'nodenext', types: [] }, include: ['tagged'] });
+    generateBoth(app, app.bin('beanbus'));
     app.write('annotating.ts', wrongAnnotations);
     app.write(
       'entries.ts',
@@ -54,6 +59,18 @@ describe("the packed library's types, without skipLibCheck", () => {
         expect(compile(version, ['wiring.ts'], options)).to.equal('');
       });
     }
+
+    it(`check both generated outputs on TypeScript ${version}`, () => {
+      const flags = [
+        'verbatimModuleSyntax',
+        'isolatedModules',
+        'noUnusedLocals',
+        'noUnusedParameters',
+        'exactOptionalPropertyTypes',
+      ];
+      if (version !== '5.4') flags.push('erasableSyntaxOnly');
+      expect(compile(version, ['tagged/main.ts'], Object.fromEntries(flags.map((flag) => [flag, true])))).to.equal('');
+    });
 
     it(`check annotations on TypeScript ${version} under experimentalDecorators`, () => {
       expect(

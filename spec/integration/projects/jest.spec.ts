@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { consumer, pinned, tarball } from '../../support/consumer.js';
 import { babelConfig, babelPlugins, prints, program, recipe, tsconfig } from './program.js';
+import { generateBoth, generatorPackages, tagged, taggedPrints } from './tagged.js';
 
 const test = `
 import { writeFileSync } from 'node:fs';
@@ -105,8 +106,21 @@ for (const version of [29, 30]) {
         '@babel/preset-env@7',
         '@babel/preset-typescript@7',
         ...babelPlugins,
+        ...generatorPackages,
         ...['@types/node', '@types/react', 'piscina', 'react', 'react-dom', 'react-router'].map(pinned),
       );
+    });
+
+    it('runs both generated outputs, with no setting for decorators', () => {
+      const app = tools.project({
+        ...tagged(),
+        'tsconfig.json': tsconfig({ module: 'commonjs' }),
+        ...(version === 29 ? { 'jest.config.json': { preset: 'ts-jest' } } : { 'babel.config.json': { presets } }),
+        'tagged.test.ts': `import { main } from './tagged/main';
+          test('it', async () => expect(await main()).toEqual(${JSON.stringify(taggedPrints)}));`,
+      });
+      generateBoth(app, tools.bin('beanbus'));
+      expect(JSON.parse(app.run(tools.bin('jest'), '--json'))).to.include({ success: true, numPassedTests: 1 });
     });
 
     for (const [compiler, files] of Object.entries(compilers)) {

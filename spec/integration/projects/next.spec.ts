@@ -3,6 +3,7 @@ import { launchBrowser } from '../../support/browser.js';
 import { consumer, pinned, tarball } from '../../support/consumer.js';
 import { babelConfig, babelPlugins, prints, program, recipe } from './program.js';
 import { poll, serve } from './serve.js';
+import { generateBoth, generatorPackages, tagged, taggedPrints } from './tagged.js';
 
 const dynamic = `export const dynamic = 'force-dynamic';`;
 
@@ -47,18 +48,20 @@ describe('a project with Next.js 16', () => {
 
   before(async () => {
     const react = ['react', 'react-dom', '@types/react', '@types/node'].map(pinned);
-    tools = consumer('next', tarball(), 'next@16', 'typescript@5.9', ...babelPlugins, ...react);
+    tools = consumer('next', tarball(), 'next@16', 'typescript@5.9', ...babelPlugins, ...react, ...generatorPackages);
     browser = await launchBrowser();
   });
   after(() => browser?.close());
 
   for (const [dialect, files] of Object.entries(dialects)) {
-    it(`builds the program with ${dialect} decorators for a page, a route and the browser`, async () => {
+    it(`builds the program with ${dialect} decorators for a page, a route and the browser, beside generated outputs`, async () => {
       const app = tools.project({
         ...common,
         ...files,
         'program.ts': program,
         ...answering('program', `import { main } from '@/program';`, '(await main())'),
+        ...tagged(),
+        ...answering('tagged', `import { main } from '@/tagged/main';`, '(await main())'),
         'app/page.tsx': `'use client';
           import { useEffect, useState } from 'react';
           import { main } from '@/program';
@@ -68,12 +71,15 @@ describe('a project with Next.js 16', () => {
             return lines && <output>{String(lines)}</output>;
           }`,
       });
+      generateBoth(app, tools.bin('beanbus'));
       app.run(tools.bin('next'), 'build');
       await serve(app, [tools.bin('next'), 'start', '--hostname'], async (url) => {
         // The README's example could not run twice on one ddi, so this also shows that each bundle has its own.
         expect(await answerOf(`${url}/program`)).to.equal(String(prints(dialect)));
         expect(await answerOf(`${url}/program/route`)).to.equal(String(prints(dialect)));
         expect([await answerOf(`${url}/shared`), await answerOf(`${url}/shared/route`)]).to.eql(['1', '2']);
+        expect(await answerOf(`${url}/tagged`)).to.equal(String(taggedPrints));
+        expect(await answerOf(`${url}/tagged/route`)).to.equal(String(taggedPrints));
         const page = await browser.newPage();
         await page.goto(url);
         expect(await page.textContent('output')).to.equal(String(prints(dialect)));

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { consumer, pinned, tarball } from '../../support/consumer.js';
 import { prints, program, readme, readmePrints, tsconfig } from './program.js';
+import { generateBoth, generatorPackages, tagged, taggedPrints } from './tagged.js';
 
 describe('a project for Node', () => {
   const sources = {
@@ -46,9 +47,24 @@ describe('a project for Node', () => {
     expect(JSON.parse(app.run(tools.bin('ts-node'), 'main.ts'))).to.eql(prints('standard'));
   });
 
-  it("runs the README's example as it is under Node's type stripping", () => {
-    const app = consumer('type stripping', tarball(), 'node@24');
-    app.write('readme.ts', readme);
-    expect(app.run(app.bin('node'), 'readme.ts').trim().split('\n')).to.eql(readmePrints);
+  describe("with Node's type stripping", () => {
+    let app;
+    before(() => (app = consumer('type stripping', tarball(), 'node@24', ...generatorPackages)));
+
+    it("runs the README's example as it is", () => {
+      app.write('readme.ts', readme);
+      expect(app.run(app.bin('node'), 'readme.ts').trim().split('\n')).to.eql(readmePrints);
+    });
+
+    it('runs both generated outputs as they are', () => {
+      const project = app.project({
+        ...tagged('.ts'),
+        'package.json': { type: 'module' },
+        'tsconfig.json': tsconfig({ module: 'nodenext', allowImportingTsExtensions: true, noEmit: true }),
+        'run.ts': `import { main } from './tagged/main.ts'; console.log(JSON.stringify(await main()));`,
+      });
+      generateBoth(project, app.bin('beanbus'));
+      expect(JSON.parse(project.run(app.bin('node'), 'run.ts'))).to.eql(taggedPrints);
+    });
   });
 });

@@ -3,6 +3,7 @@ import { launchBrowser } from '../../support/browser.js';
 import { consumer, pinned, tarball } from '../../support/consumer.js';
 import { prints, program, recipe, tsconfig } from './program.js';
 import { poll, serve } from './serve.js';
+import { generateBoth, generatorPackages, tagged, taggedPrints } from './tagged.js';
 
 describe('a project with Vite 8', () => {
   const dialects = {
@@ -12,7 +13,16 @@ describe('a project with Vite 8', () => {
   let tools, browser, page, errors;
 
   before(async () => {
-    tools = consumer('vite', tarball(), 'vite@8', 'vitest@4', 'vue@3', pinned('esbuild'), pinned('typescript'));
+    tools = consumer(
+      'vite',
+      tarball(),
+      'vite@8',
+      'vitest@4',
+      'vue@3',
+      pinned('esbuild'),
+      pinned('typescript'),
+      ...generatorPackages,
+    );
     browser = await launchBrowser();
   });
   after(() => browser?.close());
@@ -61,6 +71,17 @@ describe('a project with Vite 8', () => {
       expect(JSON.parse(app.read('printed.json'))).to.eql(prints(dialect));
     });
   }
+
+  it('builds both generated outputs with no configuration, and runs them in Chromium', async () => {
+    const app = project({
+      ...tagged(),
+      'tsconfig.json': { files: [], references: [{ path: './tsconfig.app.json' }] },
+      'tsconfig.app.json': tsconfig({ module: 'esnext', moduleResolution: 'bundler', verbatimModuleSyntax: true }),
+      'main.ts': `import { main } from './tagged/main'; globalThis.result = main();`,
+    });
+    generateBoth(app, tools.bin('beanbus'));
+    expect(await buildAndOpen(app)).to.eql(taggedPrints);
+  });
 
   it('bundles one ddi for import and require', async () => {
     const app = project({
