@@ -39,7 +39,9 @@ export interface Delivery extends Firing {
 
 /** Code that runs around every event. Each method returns what `proceed` gave, or a promise that follows it. */
 export interface EventInterceptor {
+  /** Runs once for each fire, whether or not anything hears it. */
   readonly aroundFire?: (firing: Firing) => unknown;
+  /** Runs for each attempt of each subscriber. */
   readonly aroundDeliver?: (delivery: Delivery) => unknown;
 }
 

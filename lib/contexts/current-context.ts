@@ -4,7 +4,9 @@ import type { ContextState } from './context-state.js';
 
 /** Carries a value across `await`. Node's `AsyncLocalStorage` is one. */
 export interface ContextStorage {
+  /** Makes `store` the value for `callback`, and for all that it starts. */
   run<R>(store: unknown, callback: () => R): R;
+  /** The value that holds for the running code. */
   getStore(): unknown;
 }
 

@@ -20,7 +20,7 @@ import {
 export interface Dependency<T, Args extends readonly unknown[] = [], Timing = unknown> {
   /** For the compiler only: it has no value. */
   readonly '~beanbus.dependency': (...args: Args) => T;
-  // A method's parameter is compared both ways, so an unknown timing and a known one each suit the other.
+  /** For the compiler only. A method's parameter is compared both ways, so an unknown timing and a known one each suit the other. */
   readonly '~beanbus.timing'?: { method(timing: Timing): void }['method'];
 }
 

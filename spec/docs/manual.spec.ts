@@ -18,14 +18,27 @@ describe('the manual', function () {
     });
   }
 
-  it('links only to files that exist, and lists every page in the README', () => {
-    for (const page of pages) {
-      const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) => link);
-      expect(
-        links.filter((link) => !existsSync(join(dirname(page), link))),
-        page,
-      ).to.eql([]);
-      if (page === 'README.md') expect(links).to.include.members(pages.slice(1));
-    }
+  const prose = (page) => readFileSync(page, 'utf8').replace(/^```.*?^```/gms, '');
+  const linksOf = (page) => [...prose(page).matchAll(/\]\((?!https?:)([^)]+)/g)].map(([, link]) => link);
+  const anchorsOf = (page) =>
+    [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
+  function isBroken(page, link) {
+    const [path, anchor] = link.split('#');
+    const file = path ? join(dirname(page), path) : page;
+    return !existsSync(file) || (anchor !== undefined && !anchorsOf(file).includes(anchor));
+  }
+
+  it('links only to files and headings that exist', () => {
+    expect(
+      pages.flatMap((page) => linksOf(page).flatMap((link) => (isBroken(page, link) ? `${page}: ${link}` : []))),
+    ).to.eql([]);
   });
+
+  it('has every page in the README', () => expect(linksOf('README.md')).to.include.members(pages.slice(1)));
 });

@@ -5,7 +5,9 @@ import type { Key, ValueOf } from '../../index.js';
 export interface RedisClient {
   readonly isOpen: boolean;
   readonly options?: { readonly socket?: object };
+  /** Publishes, and reads dead letters. */
   sendCommand(args: string[], options?: { timeout?: number; abortSignal?: AbortSignal }): Promise<unknown>;
+  /** Gives each reader its connection. */
   duplicate(overrides: never): unknown;
 }
 
