@@ -17,8 +17,9 @@ const pathFrom = (file, target) => `./${posix.relative(posix.dirname(file), targ
 
 /** A bundler drops a whole file that is not used, so each part that can be used without the next has a file. */
 const parts = {
-  core: /^(core\/(?!rxjs)|contexts\/scopes|(bus|registry)\/rules)/,
-  bus: /^(bus\/|core\/rxjs|contexts\/current-context)/,
+  core: /^(core\/(?!rxjs|bean-errors|dependencies|symbols|translator|warnings)|contexts\/scopes|bus\/rules)/,
+  beans: /^(core\/(bean-errors|dependencies|symbols|translator|warnings)|registry\/rules)/,
+  bus: /^(bus\/|core\/rxjs)/,
   annotations: /^annotations\//,
   graph: /^graph\/(?!draw|chart-key)/,
   container: /^(?!index|integrations|generator|graph)/,
@@ -33,6 +34,7 @@ function build(entries, output, plugins) {
   return {
     input: Object.fromEntries(entries.map((entry) => [entry, `.build/${entry}.js`])),
     external: (id) => /^[a-z@]/i.test(id) && !/^[a-z]:[\\/]/i.test(id),
+    treeshake: { moduleSideEffects: 'no-external' },
     output: {
       banner: ({ name }) => (name.includes('react') ? "'use client';" : ''),
       chunkFileNames: 'shared/[name].js',

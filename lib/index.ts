@@ -52,19 +52,21 @@ export { all, forward, instance, named, optional, proxy } from './core/dependenc
 export type { Dep, Dependency, Injected, Instance } from './core/dependencies.js';
 export {
   AmbiguousBeanError,
-  BeanbusError,
   BeanCreationError,
   BeanNotFoundError,
   BeanNotReadyError,
   CircularDependencyError,
-  ContainerClosedError,
   ContextNotActiveError,
   DuplicateBeanError,
+  ScopeMismatchError,
+  ValidationError,
+} from './core/bean-errors.js';
+export {
+  BeanbusError,
+  ContainerClosedError,
   InvalidArgumentError,
   LimitExceededError,
   ReadyTimeoutError,
-  ScopeMismatchError,
-  ValidationError,
 } from './core/errors.js';
 export type { ErrorCode } from './core/errors.js';
 export { ANY, token } from './core/keys.js';

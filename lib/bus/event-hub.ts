@@ -4,7 +4,6 @@ import { construction, outsideConstruction } from '../core/construction.js';
 import { combine, LimitExceededError } from '../core/errors.js';
 import { label, nameOf, type Key } from '../core/keys.js';
 import { ignore, isThenable } from '../core/promises.js';
-import { captureAsyncContext } from '../core/runtime.js';
 import { isWithin, runAround, type Fired } from './interceptors.js';
 import { Outcomes } from './outcomes.js';
 import { contextOf, type Port } from './port.js';
@@ -14,10 +13,12 @@ import type { EventInterceptor, TransactionPhase } from './types.js';
 
 const MAX_NESTING = 100;
 
-/** A transaction, as far as the bus knows it. */
-export interface EventHolder {
-  /** Keeps a delivery until that phase. `release` makes it, and rejects with its failure. */
-  hold(phase: TransactionPhase, release: () => Promise<unknown>): void;
+/** The transactions of a container, as far as the bus knows them. */
+export interface Transactions {
+  /** The context around all the transactions that `context` is in, which is where an asynchronous subscriber runs. */
+  outside(context: ContextState | undefined): ContextState | undefined;
+  /** Leaves a delivery with the nearest transaction, until that phase. False if there is none. */
+  hold(phase: TransactionPhase, send: (into: Outcomes) => unknown): boolean;
 }
 
 /** The subscribers of a container and its children, and the delivery of events to them. */
@@ -26,8 +27,8 @@ export class EventHub {
   /** Scoped beans' subscribers are kept by context, so that a fire never visits other users'. */
   readonly #scoped = new Map<ContextState, SubscriberTable>();
   #interceptors: readonly { readonly interceptor: EventInterceptor; readonly home: ContextState | undefined }[] = NONE;
-  /** The contexts that are transactions, each with what holds its events. */
-  holds: WeakMap<ContextState, EventHolder> | undefined = undefined;
+  /** Set when the first one begins. */
+  transactions: Transactions | undefined = undefined;
   #nesting = 0;
   /** Set from the moment that a cascade is too deep until it has unwound. */
   #overflow: LimitExceededError | undefined;
@@ -56,13 +57,6 @@ export class EventHub {
     const entry = { interceptor, home };
     this.#interceptors = [...this.#interceptors, entry];
     return () => void (this.#interceptors = this.#interceptors.filter((each) => each !== entry));
-  }
-
-  /** The context around all the transactions that `context` is in, which is where an asynchronous subscriber runs. */
-  outsideTransactions(context: ContextState | undefined): ContextState | undefined {
-    for (let around = this.holds && context; around; around = around.parent)
-      if (this.holds!.has(around)) context = around.parent;
-    return context;
   }
 
   /** Delivers an event. Failures are thrown or reported, unless there are `outcomes` to gather them. */
@@ -204,20 +198,10 @@ export class EventHub {
     );
   }
 
-  /** Leaves a delivery with the nearest transaction. False if there is none. */
-  #hold(subscriber: Subscriber, { key, qualifier, event, interceptors }: Fired): boolean {
-    const { currentContext } = subscriber.port.container;
-    const phase = subscriber.options.during!;
-    let transaction = this.holds && currentContext.get();
-    while (transaction && !this.holds!.has(transaction)) transaction = transaction.parent;
-    if (!transaction) return false;
-    const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : transaction.parent];
-    const send = (into: Outcomes): unknown =>
-      currentContext.run(context, () => this.#deliver([subscriber], key, qualifier, event, interceptors, into, true));
-    this.holds!.get(transaction)!.hold(phase, () =>
-      firer.runInAsyncScope(() => new Outcomes().gather(send), undefined),
+  #hold(subscriber: Subscriber, { key, qualifier, event, interceptors }: Fired): boolean | undefined {
+    return this.transactions?.hold(subscriber.options.during!, (into) =>
+      this.#deliver([subscriber], key, qualifier, event, interceptors, into, true),
     );
-    return true;
   }
 
   /** Unwinds one level of a cascade. Failures that it had gathered can no longer be thrown, so they are reported. */

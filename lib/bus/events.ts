@@ -101,7 +101,8 @@ export class EventsView implements Events {
           ? currentContext.run(context, call)
           : services!.runInNewContext(container, scope, context, call);
       };
-      const contextNow = (): ContextState | undefined => this.#hub.outsideTransactions(currentContext.get());
+      const contextNow = (): ContextState | undefined =>
+        this.#hub.transactions ? this.#hub.transactions.outside(currentContext.get()) : currentContext.get();
       this.#add(
         key,
         options,

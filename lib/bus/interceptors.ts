@@ -1,6 +1,6 @@
 // Runs the interceptors of `events.intercept`.
 import type { ContextState } from '../contexts/context-state.js';
-import type { CurrentContext } from '../contexts/current-context.js';
+import type { BusContexts } from './port.js';
 import type { Handler } from './subscriber.js';
 import type { Delivery, EventInfo, EventInterceptor } from './types.js';
 
@@ -18,7 +18,7 @@ export function isWithin(context: ContextState | undefined, home: ContextState |
 
 /** Calls `last` inside that hook of each interceptor, the first one outermost. */
 export function runAround(
-  currentContext: CurrentContext,
+  currentContext: BusContexts,
   { interceptors, ...fired }: Fired,
   hook: keyof EventInterceptor,
   details: object,
@@ -38,7 +38,7 @@ export function runAround(
 
 /** One attempt of a handler, which is given what it asked for and no more. */
 export function callHandler(
-  currentContext: CurrentContext,
+  currentContext: BusContexts,
   handler: Handler,
   withInfo: boolean | undefined,
   subscriber: string,

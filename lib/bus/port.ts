@@ -8,6 +8,9 @@ import { Observable, Subscription } from '../core/rxjs.js';
 import type { Subscriber } from './subscriber.js';
 import type { SubscribeOptions } from './types.js';
 
+/** How the bus learns and sets the current context. */
+export type BusContexts = Pick<CurrentContext, 'get' | 'run' | 'runBriefly' | 'runDetached' | 'checkCarries'>;
+
 /** What the bus needs a container for. */
 export interface ContextServices {
   /** Runs `work` in a new context, inside the session around `firer`, and ends that context afterwards. */
@@ -25,7 +28,7 @@ export interface ContextServices {
 export interface BusContainer extends EndingPolicy {
   readonly name: string;
   readonly closed: boolean;
-  readonly currentContext: CurrentContext;
+  readonly currentContext: BusContexts;
   readonly onFirstUse: (() => void) | undefined;
   /** A bus that stands alone has none. */
   readonly services?: ContextServices;

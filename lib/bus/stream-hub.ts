@@ -1,10 +1,10 @@
 import type { ContextState } from '../contexts/context-state.js';
-import type { CurrentContext } from '../contexts/current-context.js';
 import { deleteFrom, entryOf, newMap } from '../core/collections.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { LimitExceededError } from '../core/errors.js';
 import { label, type Key } from '../core/keys.js';
 import { captureAsyncContext, type AsyncContext } from '../core/runtime.js';
+import type { BusContexts } from './port.js';
 import { Stream } from './stream.js';
 
 const MAX_NESTED_VALUES = 100_000;
@@ -15,13 +15,13 @@ type Queued = readonly [stream: Stream, value: unknown, context?: ContextState, 
 
 /** The streams of a container and its children. They share one queue, so every subscriber sees one order. */
 export class StreamHub {
-  readonly #currentContext: CurrentContext;
+  readonly #currentContext: BusContexts;
   readonly #streams = new Map<Key, Map<unknown, Stream>>();
   readonly #queue: Queued[] = [];
   #delivering = false;
   #overflow: LimitExceededError | undefined;
 
-  constructor(currentContext: CurrentContext) {
+  constructor(currentContext: BusContexts) {
     this.#currentContext = currentContext;
   }
 

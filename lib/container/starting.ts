@@ -1,4 +1,4 @@
-import { ValidationError } from '../core/errors.js';
+import { ValidationError } from '../core/bean-errors.js';
 import { loadsInProgress } from '../modules/loading.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { allReady } from '../resolution/readiness.js';

@@ -1,17 +1,48 @@
 // What `beanbus/transactions` needs beyond the public API: a context that holds events, and the way to the nearest one.
-import type { EventHolder } from '../bus/event-hub.js';
+import type { Transactions } from '../bus/event-hub.js';
+import { Outcomes } from '../bus/outcomes.js';
+import type { TransactionPhase } from '../bus/types.js';
 import { ContextState, OPEN } from '../contexts/context-state.js';
+import type { CurrentContext } from '../contexts/current-context.js';
 import { containerClosed } from '../core/errors.js';
+import { captureAsyncContext } from '../core/runtime.js';
 import type { ContainerState } from '../registry/container-state.js';
 import { announceOpening } from './context.js';
 
-/** The holder of the nearest transaction around the running code, even if that has ended. */
-export function currentHolder({ root, currentContext }: ContainerState): EventHolder | undefined {
-  for (let context = currentContext.get(); context; context = context.parent) {
-    const holder = root.events.holds?.get(context);
-    if (holder) return holder;
-  }
-  return undefined;
+/** One transaction, which keeps deliveries until its end. */
+export interface EventHolder {
+  /** `release` makes the delivery, and rejects with its failure. */
+  hold(phase: TransactionPhase, release: () => Promise<unknown>): void;
+}
+
+const holders = /* @__PURE__ */ new WeakMap<ContextState, EventHolder>();
+
+/** The nearest transaction's context, from `context` outwards, even if that has ended. */
+function nearest(context: ContextState | undefined): ContextState | undefined {
+  while (context && !holders.has(context)) context = context.parent;
+  return context;
+}
+
+export function currentHolder({ currentContext }: ContainerState): EventHolder | undefined {
+  const context = nearest(currentContext.get());
+  return context && holders.get(context);
+}
+
+function transactionsOf(currentContext: CurrentContext): Transactions {
+  return {
+    outside(context) {
+      for (let transaction; (transaction = nearest(context));) context = transaction.parent;
+      return context;
+    },
+    hold(phase, send) {
+      const transaction = nearest(currentContext.get());
+      if (!transaction) return false;
+      const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : transaction.parent];
+      const release = (): Promise<unknown> => new Outcomes().gather((into) => currentContext.run(context, send, into));
+      holders.get(transaction)!.hold(phase, () => firer.runInAsyncScope(release, undefined));
+      return true;
+    },
+  };
 }
 
 /**
@@ -27,7 +58,8 @@ export function openTransactionContext(container: ContainerState, holder: EventH
     parent && parent.phase !== OPEN
       ? new ContextState(contexts, 'transaction', undefined, parent)
       : contexts.open('transaction', parent, undefined);
-  (events.holds ??= new WeakMap()).set(context, holder);
+  holders.set(context, holder);
+  events.transactions ??= transactionsOf(container.currentContext);
   announceOpening(container, context);
   return context;
 }

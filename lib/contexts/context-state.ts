@@ -1,6 +1,6 @@
 import type { Alarm } from '../core/alarm.js';
+import { ContextNotActiveError } from '../core/bean-errors.js';
 import { NONE } from '../core/collections.js';
-import { ContextNotActiveError } from '../core/errors.js';
 import type { InstanceRecord } from '../instances/record.js';
 import type { Bean } from '../registry/bean.js';
 import type { OpenContexts } from './open-contexts.js';

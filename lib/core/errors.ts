@@ -38,41 +38,6 @@ export abstract class BeanbusError extends Error {
   }
 }
 
-/** Nothing is registered under the key and qualifier. */
-export class BeanNotFoundError extends BeanbusError {
-  readonly code = 'BEAN_NOT_FOUND';
-}
-
-/** Several beans match a look-up for one. */
-export class AmbiguousBeanError extends BeanbusError {
-  readonly code = 'AMBIGUOUS_BEAN';
-}
-
-/** The key and qualifier are taken. */
-export class DuplicateBeanError extends BeanbusError {
-  readonly code = 'DUPLICATE_BEAN';
-}
-
-/** A bean needs itself, directly or through others. */
-export class CircularDependencyError extends BeanbusError {
-  readonly code = 'CIRCULAR_DEPENDENCY';
-}
-
-/** A bean is still pending, or was ended before it became ready. */
-export class BeanNotReadyError extends BeanbusError {
-  readonly code = 'BEAN_NOT_READY';
-}
-
-/** A bean would capture another that it outlives. */
-export class ScopeMismatchError extends BeanbusError {
-  readonly code = 'SCOPE_MISMATCH';
-}
-
-/** The bean's scope has no live context here, or is ending. */
-export class ContextNotActiveError extends BeanbusError {
-  readonly code = 'CONTEXT_NOT_ACTIVE';
-}
-
 /** The container has closed, or is closing. */
 export class ContainerClosedError extends BeanbusError {
   readonly code = 'CONTAINER_CLOSED';
@@ -81,20 +46,6 @@ export class ContainerClosedError extends BeanbusError {
 /** A wait for readiness, or a step of an ending, ran out of time. */
 export class ReadyTimeoutError extends BeanbusError {
   readonly code = 'READY_TIMEOUT';
-}
-
-/** The wiring has problems. The message numbers them all. */
-export class ValidationError extends BeanbusError {
-  readonly code = 'VALIDATION_FAILED';
-
-  /** Each is the error that a look-up would give. */
-  readonly problems: readonly BeanbusError[];
-
-  constructor(problems: readonly BeanbusError[]) {
-    const list = problems.map(({ message }, i) => `\n\n${i + 1}) ${message.replaceAll('\n', '\n ')}`).join('');
-    super(`The wiring has ${problems.length} ${problems.length === 1 ? 'problem' : 'problems'}:${list}`, '');
-    this.problems = problems;
-  }
 }
 
 /** A depth or queue limit was reached. The container stays usable. */
@@ -107,40 +58,23 @@ export class InvalidArgumentError extends BeanbusError {
   readonly code = 'INVALID_ARGUMENT';
 }
 
-/** A constructor, factory or hook threw. What it threw is the `cause`. */
-export class BeanCreationError extends BeanbusError {
-  readonly code = 'BEAN_CREATION_FAILED';
+/** Names each class, in a way that survives minifying, and makes `instanceof` hold for another copy's errors. */
+export function brand(types: Readonly<Record<string, Function>>): void {
+  for (const [name, type] of Object.entries(types)) {
+    // On the prototype, so that the stack trace begins with it.
+    if (type !== BeanbusError) (type.prototype as Error).name = name;
+    const mark = Symbol.for(`beanbus.${name}`);
+    Object.defineProperty(type.prototype, mark, { value: true });
+    Object.defineProperty(type, Symbol.hasInstance, {
+      value(this: Function, value: unknown): boolean {
+        if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
+        return typeof value === 'object' && value !== null && mark in value;
+      },
+    });
+  }
 }
 
-// The names are spelled out here, and so survive minifying.
-for (const [name, type] of Object.entries({
-  BeanbusError,
-  BeanNotFoundError,
-  AmbiguousBeanError,
-  DuplicateBeanError,
-  CircularDependencyError,
-  BeanNotReadyError,
-  ScopeMismatchError,
-  ContextNotActiveError,
-  ContainerClosedError,
-  ReadyTimeoutError,
-  ValidationError,
-  LimitExceededError,
-  InvalidArgumentError,
-  BeanCreationError,
-})) {
-  // On the prototype, so that the stack trace begins with it.
-  if (type !== BeanbusError) type.prototype.name = name;
-  // The brand makes `instanceof` hold for the errors of another copy of beanbus.
-  const brand = Symbol.for(`beanbus.${name}`);
-  Object.defineProperty(type.prototype, brand, { value: true });
-  Object.defineProperty(type, Symbol.hasInstance, {
-    value(this: Function, value: unknown): boolean {
-      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
-      return typeof value === 'object' && value !== null && brand in value;
-    },
-  });
-}
+brand({ BeanbusError, ContainerClosedError, ReadyTimeoutError, LimitExceededError, InvalidArgumentError });
 
 /** One failure as itself, several as an `AggregateError`. */
 export function combine(errors: readonly unknown[], where: string): unknown {

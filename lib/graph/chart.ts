@@ -1,5 +1,5 @@
 // A module's graph as plain data, which is what the command prints and draws.
-import { ValidationError } from '../core/errors.js';
+import { ValidationError } from '../core/bean-errors.js';
 import { nameOf, show, type Key } from '../core/keys.js';
 import { infoOf } from '../instances/info.js';
 import type { Bean } from '../registry/bean.js';

@@ -1,20 +1,17 @@
 // The wording of what can go wrong in a look-up. Validation reports the same errors.
 import { contextEnded, type ContextState } from '../contexts/context-state.js';
-import { unique } from '../core/collections.js';
 import {
   AmbiguousBeanError,
-  BeanbusError,
   BeanCreationError,
   BeanNotFoundError,
   BeanNotReadyError,
   CircularDependencyError,
-  containerClosed,
   ContextNotActiveError,
   DuplicateBeanError,
-  InvalidArgumentError,
-  LimitExceededError,
   ScopeMismatchError,
-} from '../core/errors.js';
+} from '../core/bean-errors.js';
+import { unique } from '../core/collections.js';
+import { BeanbusError, containerClosed, InvalidArgumentError, LimitExceededError } from '../core/errors.js';
 import { label, nameOf, show, type Key } from '../core/keys.js';
 import { didYouMean } from '../core/suggest.js';
 import { labelOf, type Bean } from '../registry/bean.js';

@@ -1,7 +1,8 @@
 // Who waits for which pending instance. Cycles that span an `await` are found here.
 import { Alarm } from '../core/alarm.js';
+import { BeanNotReadyError } from '../core/bean-errors.js';
 import { NONE } from '../core/collections.js';
-import { BeanNotReadyError, ReadyTimeoutError } from '../core/errors.js';
+import { ReadyTimeoutError } from '../core/errors.js';
 import { nameOf } from '../core/keys.js';
 import type { Cancellation } from '../lifecycle/cancel.js';
 import { labelOf } from '../registry/bean.js';

@@ -1,8 +1,9 @@
 // Loads and unloads modules. A module stays while anything holds it: a call of load, or a module that imports it.
 import type { LoadOptions } from '../container/types.js';
+import { BeanNotReadyError, CircularDependencyError } from '../core/bean-errors.js';
 import { aBoolean, checkOptions } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
-import { BeanNotReadyError, CircularDependencyError, containerClosed } from '../core/errors.js';
+import { containerClosed } from '../core/errors.js';
 import { show } from '../core/keys.js';
 import { bounded, deferred, DONE, ignore } from '../core/promises.js';
 import { StrictError } from '../core/warnings.js';

@@ -1,6 +1,7 @@
+import { BeanCreationError } from '../core/bean-errors.js';
 import { aFunction, aName, anArray, check, checkOptions, type Rules } from '../core/checks.js';
 import { acrossCopies, KEEP_ONE_COPY } from '../core/copies.js';
-import { BeanbusError, BeanCreationError, InvalidArgumentError } from '../core/errors.js';
+import { BeanbusError, InvalidArgumentError } from '../core/errors.js';
 import { checkKey, show, type Key } from '../core/keys.js';
 import { ignore } from '../core/promises.js';
 

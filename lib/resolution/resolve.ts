@@ -1,6 +1,6 @@
 // From a bean to its instance, through its factory.
 import { contextEnded, homeOf, type ContextState } from '../contexts/context-state.js';
-import { BeanNotReadyError } from '../core/errors.js';
+import { BeanNotReadyError } from '../core/bean-errors.js';
 import { homeless } from '../instances/failures.js';
 import { READY, type InstanceRecord } from '../instances/record.js';
 import { pathFor } from '../instances/running.js';

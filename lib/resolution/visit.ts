@@ -1,6 +1,7 @@
 // Calls on a bean's instance that come from the library, such as those to an observer method.
 import { activeHome, type ContextState } from '../contexts/context-state.js';
-import { CircularDependencyError, ReadyTimeoutError } from '../core/errors.js';
+import { CircularDependencyError } from '../core/bean-errors.js';
+import { ReadyTimeoutError } from '../core/errors.js';
 import { DONE, ignore, isThenable, within } from '../core/promises.js';
 import { liveRecord } from '../instances/lists.js';
 import { isLive, PENDING, READY, type InstanceRecord } from '../instances/record.js';

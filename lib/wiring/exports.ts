@@ -1,5 +1,5 @@
 // Finds the deps that reach into a module past its `exports`.
-import { BeanNotFoundError } from '../core/errors.js';
+import { BeanNotFoundError } from '../core/bean-errors.js';
 import { nameOf, show, type Key } from '../core/keys.js';
 import type { Module } from '../modules/module.js';
 import { labelOf } from '../registry/bean.js';

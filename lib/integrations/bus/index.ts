@@ -2,14 +2,15 @@
 import { drain } from '../../bus/drain.js';
 import { EventHub } from '../../bus/event-hub.js';
 import { EventsView } from '../../bus/events.js';
-import type { BusContainer } from '../../bus/port.js';
+import type { BusContainer, BusContexts } from '../../bus/port.js';
 import { StreamHub } from '../../bus/stream-hub.js';
 import { StreamsView } from '../../bus/streams.js';
 import type { Events, Streams } from '../../bus/types.js';
-import { CurrentContext } from '../../contexts/current-context.js';
 import { aFunction, checkOptions } from '../../core/checks.js';
 import { Cleanups } from '../../core/cleanups.js';
+import { InvalidArgumentError } from '../../core/errors.js';
 import { CLOSE_TIMEOUT, logError, report } from '../../core/promises.js';
+import { captureAsyncContext } from '../../core/runtime.js';
 
 export type { Events, Streams } from '../../bus/types.js';
 export { ANY, token } from '../../core/keys.js';
@@ -28,6 +29,19 @@ export interface Bus {
   readonly close: () => Promise<void>;
 }
 
+function noContexts(): BusContexts {
+  const origin = captureAsyncContext();
+  return {
+    get: () => undefined,
+    run: (_, work, a, b) => work(a as never, b as never),
+    runBriefly: (_, __, work) => work(),
+    runDetached: (work) => origin.runInAsyncScope(captureAsyncContext, undefined).runInAsyncScope(work, undefined),
+    checkCarries() {
+      throw new InvalidArgumentError('This bus has no contexts.', 'Use the events of a Container.');
+    },
+  };
+}
+
 /** Makes a bus that stands alone, for an app that needs no container. */
 export function createBus(options: BusOptions = {}): Bus {
   checkOptions(options, { onError: aFunction }, 'createBus');
@@ -35,7 +49,7 @@ export function createBus(options: BusOptions = {}): Bus {
     name: 'bus',
     closed: false,
     closeTimeout: CLOSE_TIMEOUT,
-    currentContext: new CurrentContext(undefined),
+    currentContext: noContexts(),
     onFirstUse: undefined,
     family: (): BusContainer[] => [container],
     subscribers: new Set(),

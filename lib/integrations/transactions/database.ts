@@ -1,5 +1,6 @@
 import { currentHolder } from '../../container/transaction-context.js';
-import { ContextNotActiveError, InvalidArgumentError, ReadyTimeoutError } from '../../core/errors.js';
+import { ContextNotActiveError } from '../../core/bean-errors.js';
+import { InvalidArgumentError, ReadyTimeoutError } from '../../core/errors.js';
 import { isObject, nameOf, show, type Key } from '../../core/keys.js';
 import { deferred, ignore, promised, within } from '../../core/promises.js';
 import { captureAsyncContext } from '../../core/runtime.js';

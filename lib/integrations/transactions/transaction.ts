@@ -1,8 +1,7 @@
-import type { EventHolder } from '../../bus/event-hub.js';
 import type { TransactionPhase } from '../../bus/types.js';
-import { currentHolder, openTransactionContext } from '../../container/transaction-context.js';
+import { currentHolder, openTransactionContext, type EventHolder } from '../../container/transaction-context.js';
 import type { ContextState } from '../../contexts/context-state.js';
-import { ContextNotActiveError } from '../../core/errors.js';
+import { ContextNotActiveError } from '../../core/bean-errors.js';
 import { show } from '../../core/keys.js';
 import { destroyContext } from '../../lifecycle/end-context.js';
 import type { ContainerState } from '../../registry/container-state.js';
