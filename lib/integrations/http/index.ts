@@ -11,6 +11,8 @@ import { Exchange } from './exchange.js';
 import { Sessions } from './sessions.js';
 import { Visit, type Mount } from './visit.js';
 
+export { stopOnShutdown, type StopOnShutdownOptions } from './shutdown.js';
+
 /** Names a session. `undefined`, `null` and `''` mean that there is none. */
 type SessionId = string | number | bigint | null | undefined;
 

@@ -3,6 +3,7 @@ import type { Container, Context } from '../../index.js';
 import { hostOf } from '../host.js';
 import { Attachment, type RawResponse } from './connection.js';
 import type { Participant } from './exchange.js';
+import { InProgress } from './in-progress.js';
 
 /** One call of `requestContext`, with the options that it was given. */
 export interface Mount {
@@ -35,6 +36,7 @@ export class Visit implements Participant {
     this.sessionId = sessionId;
     this.waitForHandler = mount.waitForHandler;
     visits.set(response, [this, ...(visits.get(response) ?? [])]);
+    InProgress.of(mount.container).add();
   }
 
   /** Takes on another mount's `waitForHandler`, if it is longer. */
@@ -51,6 +53,7 @@ export class Visit implements Participant {
   end(): void {
     const live = visits.get(this.#response)!;
     live.splice(live.indexOf(this), 1);
+    InProgress.of(this.mount.container).remove();
     this.context.destroy().catch((error) => this.mount.container.report(error));
   }
 
