@@ -249,6 +249,18 @@ describe('transactions', () => {
       ]);
     });
 
+    it('for beforeCommit or refuse it, however close to the end it is fired', async () => {
+      const [heard, refused] = [[], []];
+      c.events.subscribe(Placed, (n) => heard.push(n), { during: 'beforeCommit' });
+      const fireAfter = async (turns) => {
+        for (let turn = 0; turn < turns; turn++) await Promise.resolve();
+        c.events.fire(Placed, turns);
+      };
+      const all = [0, 1, 2, 3, 4, 5];
+      for (const turns of all) await tx(() => void fireAfter(turns).catch(() => refused.push(turns)));
+      expect([...heard, ...refused]).to.eql(all);
+    });
+
     it('through a close that begins before the commit', async () => {
       c.events.subscribeAsync(Placed, () => tick().then(() => log.push('sent')), { during: 'afterCommit' });
       const running = tx(() => tick().then(() => c.events.fire(Placed, 1)));

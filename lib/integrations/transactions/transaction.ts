@@ -61,8 +61,9 @@ export class Transaction implements EventHolder {
   async run<T>(work: () => T): Promise<Awaited<T>> {
     try {
       const result = await this.#container.currentContext.run(this.#context, async () => work());
-      this.#checkWhole();
-      await this.#beforeCommit();
+      // No await may come between the last check and the end, or a call could join, or an event be held, unseen.
+      for (let round = 0, due; (due = this.#dueBeforeCommit(round)).length > 0; round++)
+        for (const { release } of due) await release();
       return result;
     } finally {
       this.#isOver = true;
@@ -111,16 +112,15 @@ export class Transaction implements EventHolder {
     }
   }
 
-  async #beforeCommit(): Promise<void> {
-    for (let round = 0, due; (due = this.#take('beforeCommit')).length > 0; round++) {
-      if (round === MAX_ROUNDS)
-        throw this.#rollback(
-          'its beforeCommit handlers keep firing events at each other.',
-          'Give them a condition that ends the loop.',
-        );
-      for (const { release } of due) await release();
-      this.#checkWhole();
-    }
+  /** The next round of `beforeCommit` deliveries. It throws if the transaction can no longer commit. */
+  #dueBeforeCommit(round: number): Held[] {
+    this.#checkWhole();
+    const due = this.#take('beforeCommit');
+    if (due.length === 0 || round < MAX_ROUNDS) return due;
+    throw this.#rollback(
+      'its beforeCommit handlers keep firing events at each other.',
+      'Give them a condition that ends the loop.',
+    );
   }
 
   #take(...phases: TransactionPhase[]): Held[] {
