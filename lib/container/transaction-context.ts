@@ -28,16 +28,18 @@ export function currentHolder({ currentContext }: ContainerState): EventHolder |
   return context && holders.get(context);
 }
 
+function outside(context: ContextState | undefined): ContextState | undefined {
+  for (let transaction; (transaction = nearest(context));) context = transaction.parent;
+  return context;
+}
+
 function transactionsOf(currentContext: CurrentContext): Transactions {
   return {
-    outside(context) {
-      for (let transaction; (transaction = nearest(context));) context = transaction.parent;
-      return context;
-    },
+    outside,
     hold(phase, send) {
       const transaction = nearest(currentContext.get());
       if (!transaction) return false;
-      const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : transaction.parent];
+      const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : outside(transaction)];
       const release = (): Promise<unknown> => new Outcomes().gather((into) => currentContext.run(context, send, into));
       holders.get(transaction)!.hold(phase, () => firer.runInAsyncScope(release, undefined));
       return true;

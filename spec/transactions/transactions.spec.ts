@@ -261,6 +261,14 @@ describe('transactions', () => {
       expect([...heard, ...refused]).to.eql(all);
     });
 
+    it('for a handler that takes no part in the transaction around the one that ended', async () => {
+      const handler = () => tx(() => tick().then(() => log.push(`handled on ${db.query()}`)));
+      c.events.subscribe(Placed, handler, { during: 'afterCommit' });
+      await tx(() => tx(() => c.events.fire(Placed, 1), { propagation: 'new' }));
+      await c.events.idle();
+      expect(log).to.eql(['commit tx2', 'commit tx1', 'handled on tx3', 'commit tx3']);
+    });
+
     it('through a close that begins before the commit', async () => {
       c.events.subscribeAsync(Placed, () => tick().then(() => log.push('sent')), { during: 'afterCommit' });
       const running = tx(() => tick().then(() => c.events.fire(Placed, 1)));
