@@ -17,6 +17,8 @@ const MAX_NESTING = 100;
 export interface Transactions {
   /** The context around all the transactions that `context` is in, which is where an asynchronous subscriber runs. */
   outside(context: ContextState | undefined): ContextState | undefined;
+  /** The context in which a scoped bean fires, joined to the transaction of the code that called it. */
+  carry(context: ContextState | undefined): ContextState | undefined;
   /** Leaves a delivery with the nearest transaction, until that phase. False if there is none. */
   hold(phase: TransactionPhase, send: (into: Outcomes) => unknown): boolean;
 }
@@ -66,7 +68,8 @@ export class EventHub {
       port.context === undefined &&
       construction.current === undefined;
     if (isPlain) return this.#deliver(this.#common.plan(key, qualifier), key, qualifier, event, NONE, outcomes);
-    return this.fireIn(contextOf(port), port, key, qualifier, event, outcomes);
+    const context = contextOf(port);
+    return this.fireIn(this.transactions?.carry(context) ?? context, port, key, qualifier, event, outcomes);
   }
 
   /** The same within a context and through the interceptors, to the subscribers of `plan` if one is given. */

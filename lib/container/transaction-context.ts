@@ -28,6 +28,13 @@ export function currentHolder({ currentContext }: ContainerState): EventHolder |
   return context && holders.get(context);
 }
 
+/** Stands for `parent`, with a transaction that began elsewhere. No bean has its scope, so it needs no ending. */
+class Visit extends ContextState {
+  override get ended(): boolean {
+    return this.parent?.ended ?? false;
+  }
+}
+
 function outside(context: ContextState | undefined): ContextState | undefined {
   for (let transaction; (transaction = nearest(context));) context = transaction.parent;
   return context;
@@ -36,6 +43,13 @@ function outside(context: ContextState | undefined): ContextState | undefined {
 function transactionsOf(currentContext: CurrentContext): Transactions {
   return {
     outside,
+    carry(context) {
+      const transaction = nearest(currentContext.get());
+      if (!transaction || transaction === nearest(context)) return context;
+      const visit = new Visit(transaction.contexts, '', undefined, context);
+      holders.set(visit, holders.get(transaction)!);
+      return visit;
+    },
     hold(phase, send) {
       const transaction = nearest(currentContext.get());
       if (!transaction) return false;

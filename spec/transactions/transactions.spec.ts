@@ -269,6 +269,29 @@ describe('transactions', () => {
       expect(log).to.eql(['commit tx2', 'commit tx1', 'handled on tx3', 'commit tx3']);
     });
 
+    it("that another session's bean fires, for the subscribers of that session", async () => {
+      c.registerSession(User, { provided: true }).registerSession(Unit, {
+        useFactory: (events) => ({ events }),
+        deps: [Events],
+      });
+      for (const during of [undefined, ...PHASES])
+        c.events.subscribe(Placed, () => log.push(`${during} as ${c.get(User)} on ${db.query()}`), { during });
+      const [ann, bo] = ['ann', 'bo'].map((name) => c.openContext('session').provide(User, name));
+      await rejection(ann.run(() => tx(() => (bo.get(Unit).events.fire(Placed, 1), failing('no')()))));
+      await ann.run(() => tx(() => bo.get(Unit).events.fire(Placed, 2)));
+      expect(log).to.eql([
+        'undefined as bo on tx1',
+        'rollback tx1',
+        'afterRollback as bo on pool',
+        'afterCompletion as bo on pool',
+        'undefined as bo on tx2',
+        'beforeCommit as bo on tx2',
+        'commit tx2',
+        'afterCommit as bo on pool',
+        'afterCompletion as bo on pool',
+      ]);
+    });
+
     it('through a close that begins before the commit', async () => {
       c.events.subscribeAsync(Placed, () => tick().then(() => log.push('sent')), { during: 'afterCommit' });
       const running = tx(() => tick().then(() => c.events.fire(Placed, 1)));
