@@ -7,6 +7,7 @@ import type { Declared, Reader, Request } from '../source/reader.js';
 import { Adviser } from './advice.js';
 import { Candidates } from './matching.js';
 import { modelOf } from './model-of.js';
+import { nearMisses } from './near-misses.js';
 import { conflictsIn, ruleProblems } from './rules.js';
 import { wiringProblems } from './wiring.js';
 
@@ -65,6 +66,11 @@ export async function resolveGraph(
     }
   }
   const matchesOf = (request: Request): Declared[] => [...(matches.get(request) ?? [])];
-  const problems = [...reader.problems, ...merge(found), ...ruleProblems(reader, beans, matchesOf)];
+  const missed = nearMisses(
+    reader,
+    beans.flatMap(({ requests }) => requests),
+    everywhere,
+  );
+  const problems = [...reader.problems, ...merge(found), ...missed, ...ruleProblems(reader, beans, matchesOf)];
   return problems.length > 0 ? { problems } : { beans: modelOf(beans, matchesOf, !chosen), problems };
 }

@@ -129,7 +129,8 @@ function requestOf(reader: Reader, site: Site, isForeign: boolean): Request {
   const qualifier = reader.tags.one(parameter, 'Named')?.words[0];
   const members = parameter.type ? reader.types.alternatives({ node: parameter.type, bindings }) : [];
   const optional = isOmissible(parameter) || members.some(isUndefined);
-  const [only, ...others] = members.filter((member) => !isUndefined(member) && !(optional && isNull(member)));
+  const written = members.filter((member) => !isUndefined(member) && !(optional && isNull(member)));
+  const [only, ...others] = written;
   let shape: Shape | undefined;
   if (parameter.dotDotDotToken) shape = undefined;
   else if (!parameter.type) shape = optional ? inferredShape(reader, parameter) : undefined;
@@ -141,7 +142,7 @@ function requestOf(reader: Reader, site: Site, isForeign: boolean): Request {
     const given = shape!.key ? 'the beans of every name' : 'the bus';
     throw new Refusal(location, `${name} is given ${given}, so @Named cannot choose one.`, 'Remove @Named.');
   }
-  const common = { name, location, qualifier, optional, isOmissible: isOmissible(parameter), isForeign };
+  const common = { name, location, written, qualifier, optional, isOmissible: isOmissible(parameter), isForeign };
   return { kind: 'one', key: undefined, args: [], ...shape, ...common };
 }
 

@@ -1,7 +1,7 @@
 // What every part of the reading shares.
 import type { ts } from 'ts-morph';
 import type { BeanModel, Problem, SourceLocation } from '../model.js';
-import type { DeclaredTypes, Description } from './declared-types.js';
+import type { DeclaredTypes, Description, Written } from './declared-types.js';
 import type { Key, Keys } from './keys.js';
 import type { SourceProject } from './project.js';
 import type { References } from './references.js';
@@ -35,6 +35,8 @@ export interface Request {
   readonly kind: 'one' | 'list' | 'provider' | 'assisted' | 'events' | 'streams';
   /** Unset for the bus, and for an optional parameter whose type no bean can have. */
   readonly key: Key | undefined;
+  /** The members of its type, without those that make it optional. */
+  readonly written: readonly Written[];
   readonly qualifier: string | undefined;
   readonly optional: boolean;
   /** A call may leave it out. */
