@@ -46,7 +46,9 @@ export async function dryRun<T>(
   { environment, strict }: ValidateOptions,
   read: (found: Examination) => T,
 ): Promise<T> {
-  const state = new ContainerState({ name: 'validate', environment, strict }, undefined, services);
+  // The real container may have a storage, so a registration that needs one is no problem of the module's.
+  const storage = { run: <R>(_: unknown, work: () => R): R => work(), getStore: (): undefined => undefined };
+  const state = new ContainerState({ name: 'validate', environment, strict, storage }, undefined, services);
   const failures = (state.root.dryRun = []) as BeanbusError[];
   try {
     await load(new Registrar(state, undefined), module, around);

@@ -3,6 +3,7 @@ import {
   ApplicationScoped,
   ContextEnding,
   ContextNotActiveError,
+  defineModule,
   Events,
   Intercepted,
   InvalidArgumentError,
@@ -10,6 +11,7 @@ import {
   ReadyTimeoutError,
   Scoped,
   token,
+  validate,
 } from 'beanbus';
 import { inTransaction, registerTransactions, RollbackError, transactional } from 'beanbus/transactions';
 import { expect } from 'chai';
@@ -379,6 +381,14 @@ describe('transactions', () => {
       );
     });
   }
+
+  it('are validated in a module, with their source as a dep', async () => {
+    const codes = async (register) =>
+      (await validate(defineModule({ name: 'app', register }))).problems.map(({ code }) => code);
+    const register = (app) => registerTransactions(app, Db, { source: Pool, begin });
+    expect(await codes(register)).to.eql(['BEAN_NOT_FOUND']);
+    expect(await codes((app) => register(app.registerObject(Pool, {})))).to.eql([]);
+  });
 
   it('refuse bad input', async () => {
     const uses = [
