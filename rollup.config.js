@@ -34,7 +34,7 @@ function build(entries, output, plugins) {
   return {
     input: Object.fromEntries(entries.map((entry) => [entry, `.build/${entry}.js`])),
     external: (id) => /^[a-z@]/i.test(id) && !/^[a-z]:[\\/]/i.test(id),
-    treeshake: { moduleSideEffects: 'no-external' },
+    treeshake: { moduleSideEffects: false },
     output: {
       banner: ({ name }) => (name.includes('react') ? "'use client';" : ''),
       chunkFileNames: 'shared/[name].js',
