@@ -40,6 +40,12 @@ function outside(context: ContextState | undefined): ContextState | undefined {
   return context;
 }
 
+/** A request may end while its transaction commits, and its session's observers must still hear. */
+function surviving(context: ContextState | undefined): ContextState | undefined {
+  while (context?.ended) context = context.parent;
+  return context;
+}
+
 function transactionsOf(currentContext: CurrentContext): Transactions {
   return {
     outside,
@@ -53,8 +59,11 @@ function transactionsOf(currentContext: CurrentContext): Transactions {
     hold(phase, send) {
       const transaction = nearest(currentContext.get());
       if (!transaction) return false;
-      const [firer, context] = [captureAsyncContext(), phase === 'beforeCommit' ? transaction : outside(transaction)];
-      const release = (): Promise<unknown> => new Outcomes().gather((into) => currentContext.run(context, send, into));
+      const firer = captureAsyncContext();
+      const release = (): Promise<unknown> => {
+        const context = phase === 'beforeCommit' ? transaction : surviving(outside(transaction));
+        return new Outcomes().gather((into) => currentContext.run(context, send, into));
+      };
       holders.get(transaction)!.hold(phase, () => firer.runInAsyncScope(release, undefined));
       return true;
     },

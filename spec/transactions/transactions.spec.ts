@@ -294,6 +294,19 @@ describe('transactions', () => {
       ]);
     });
 
+    it("for a session's observer, though the request ends during the commit", async () => {
+      @Scoped('session')
+      class Inbox {
+        @Observes(Placed, { during: 'afterCommit' }) hear(n) {
+          log.push(n);
+        }
+      }
+      const request = c.register(Inbox).openContext('session').openContext('request');
+      const slow = use({ begin: (pool, work) => work(pool).then(() => request.destroy()) });
+      await request.run(() => slow(() => c.events.fire(Placed, 1)));
+      expect(log).to.eql([1]);
+    });
+
     it('through a close that begins before the commit', async () => {
       c.events.subscribeAsync(Placed, () => tick().then(() => log.push('sent')), { during: 'afterCommit' });
       const running = tx(() => tick().then(() => c.events.fire(Placed, 1)));
