@@ -307,6 +307,21 @@ describe('transactions', () => {
       expect(log).to.eql([1]);
     });
 
+    it('through the unload of its module, whose source ends after the commit', async () => {
+      const orders = defineModule({
+        name: 'orders',
+        register(module) {
+          module.registerApplication(Unit, { useClass: logging('source', log) });
+          registerTransactions(module, Other, { source: Unit, begin });
+          module.events.subscribeAsync(Placed, () => log.push('sent'), { during: 'afterCommit' });
+        },
+      });
+      await c.load(orders);
+      const running = inTransaction(c, Other, () => tick().then(() => c.events.fire(Placed, 1)));
+      await Promise.all([c.unload(orders), running]);
+      expect(log).to.eql(['commit tx1', 'sent', 'end source']);
+    });
+
     it('through a close that begins before the commit', async () => {
       c.events.subscribeAsync(Placed, () => tick().then(() => log.push('sent')), { during: 'afterCommit' });
       const running = tx(() => tick().then(() => c.events.fire(Placed, 1)));

@@ -30,11 +30,17 @@ export class Database {
     private readonly nestedTimeout: number,
   ) {}
 
-  /** The `Database` behind what a key gave. */
-  static of(bean: unknown, key: Key): Database {
+  /** The `Database` behind what a key gave, if any. */
+  static behind(bean: unknown): Database | undefined {
     // An interceptor may have put another stand-in in front of it.
     for (let each = bean; isObject(each); each = BEHIND in each && each[BEHIND])
-      if (databases.has(each)) return databases.get(each)!;
+      if (databases.has(each)) return databases.get(each);
+    return undefined;
+  }
+
+  static of(bean: unknown, key: Key): Database {
+    const database = Database.behind(bean);
+    if (database) return database;
     throw new InvalidArgumentError(
       `${nameOf(key)} has no transactions.`,
       `Register it with registerTransactions. In a test, fake its source rather than ${nameOf(key)} itself, and decorate that too.`,

@@ -63,7 +63,12 @@ export function registerTransactions<K extends Key<object>, Source extends Dep>(
     });
     return database.standIn();
   };
-  container.registerApplication(key as Key<object>, { useFactory, deps: { source, events: Events } } as never);
+  // An unload must not take the source and the subscribers from a running transaction. A close has waited already.
+  const aroundDestroy = (bean: object): unknown => (state.closure ? undefined : Database.behind(bean)?.idle());
+  container.registerApplication(
+    key as Key<object>,
+    { useFactory, interceptors: [{ aroundDestroy }], deps: { source, events: Events } } as never,
+  );
 }
 
 /** Runs `work` in a transaction of `key`, which commits if it succeeds and rolls back if it fails. */
