@@ -418,6 +418,10 @@ describe('transactions', () => {
     expect(await codes((app) => register(app.registerObject(Pool, {})))).to.eql([]);
   });
 
+  it('are still reached after their key is disposed', async () => {
+    expect(await tx(() => c.dispose(Db).then(() => c.get(Db).query()))).to.equal('tx1');
+  });
+
   it('refuse bad input', async () => {
     const uses = [
       () => registerTransactions(makeContainer(), Db, { source: Pool, begin }),

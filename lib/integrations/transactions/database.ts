@@ -24,6 +24,8 @@ export class Database {
 
   constructor(
     readonly name: string,
+    /** What all the instances of one registration share, so that one made after a `dispose` finds a running transaction. */
+    readonly registration: object,
     private readonly container: ContainerState,
     private readonly source: object,
     private readonly begin: Begin,
@@ -62,7 +64,7 @@ export class Database {
 
   #current(): Transaction | undefined {
     let transaction = currentHolder(this.container) as Transaction | undefined;
-    while (transaction && transaction.database !== this) transaction = transaction.outer;
+    while (transaction && transaction.database.registration !== this.registration) transaction = transaction.outer;
     return transaction;
   }
 

@@ -56,7 +56,7 @@ export function registerTransactions<K extends Key<object>, Source extends Dep>(
   state.currentContext.checkCarries();
   const useFactory = (deps: { source: object; events: Events }): object => {
     check(deps.source, ['a pool or a connection', isObject], `The source of ${nameOf(key)}`);
-    const database = new Database(nameOf(key), state, deps.source, begin as never, nestedTimeout);
+    const database = new Database(nameOf(key), useFactory, state, deps.source, begin as never, nestedTimeout);
     // So that a transaction which commits while the container closes still has subscribers for its events.
     deps.events.subscribe(Shutdown, function awaitTransactions() {
       return database.idle();

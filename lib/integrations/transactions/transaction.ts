@@ -30,7 +30,7 @@ export class Transaction implements EventHolder {
   constructor(
     container: ContainerState,
     /** What tells the transactions of one key from those of another. */
-    readonly database: { readonly name: string },
+    readonly database: { readonly name: string; readonly registration: object },
     client: object,
   ) {
     this.#container = container;
