@@ -68,10 +68,13 @@ function observe(type: Class, scope: string, bean: RegisteredBean, member: Membe
       'Drop ifExists, or use it on an instance method of a bean that is not a dependent.',
     );
   }
-  if (scope === 'transaction' && !member.isStatic && String(member.options.during).startsWith('after')) {
+  // A delivery in a new context of the bean's own scope needs none around the firer.
+  const opensOwn = (member.options as { context?: string }).context === scope;
+  const isOutside = member.method !== 'subscribe' || String(member.options.during).startsWith('after');
+  if (scope === 'transaction' && !member.isStatic && !opensOwn && isOutside) {
     throw new InvalidArgumentError(
-      `${roleOf(type, member)} waits until its transaction is over, and so its bean too.`,
-      "Give the bean a longer scope, or observe during 'beforeCommit'.",
+      `${roleOf(type, member)} runs outside the transaction that its bean lives in.`,
+      "Give the bean a longer scope, or use @Observes, at once or during 'beforeCommit'.",
     );
   }
   const withName = (handler: (...args: unknown[]) => unknown): typeof handler =>
@@ -80,8 +83,6 @@ function observe(type: Class, scope: string, bean: RegisteredBean, member: Membe
     member.method === 'subscribe'
       ? bean.events.subscribe(key, handler, given)
       : bean.events.subscribeAsync(key, handler, given);
-  // A delivery in a new context of the bean's own scope needs none around the firer.
-  const opensOwn = (member.options as { context?: string }).context === scope;
   if (member.isStatic) {
     subscribe(
       member.key,

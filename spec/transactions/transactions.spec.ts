@@ -8,6 +8,7 @@ import {
   Intercepted,
   InvalidArgumentError,
   Observes,
+  ObservesAsync,
   ReadyTimeoutError,
   Scoped,
   token,
@@ -320,6 +321,14 @@ describe('transactions', () => {
       const running = inTransaction(c, Other, () => tick().then(() => c.events.fire(Placed, 1)));
       await Promise.all([c.unload(orders), running]);
       expect(log).to.eql(['commit tx1', 'sent', 'end source']);
+    });
+
+    it('for no asynchronous observer that lives in the transaction, which would never hear', () => {
+      @Scoped('transaction')
+      class Deaf {
+        @ObservesAsync(Placed, { during: 'beforeCommit' }) hear() {}
+      }
+      thrown(() => c.register(Deaf), InvalidArgumentError);
     });
 
     it('through a close that begins before the commit', async () => {
