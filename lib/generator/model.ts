@@ -43,6 +43,7 @@ export type Parameter = { readonly name: string; readonly location: SourceLocati
       readonly kind: 'one' | 'list' | 'provider';
       readonly key: TypeKey;
       readonly qualifier: string | undefined;
+      /** With no bean it is given `undefined`. A list is so only if it has a default to fall back on. */
       readonly optional: boolean;
       readonly beans: readonly BeanModel[];
     }

@@ -49,4 +49,10 @@ describe('a parameter that may go without a bean', function () {
     const parameters = `a?: (db: Db) => void, b?: Map<string, Db>, c?: Replica, d?: () => Promise<Absent>, e?: Tree`;
     expect(await appWith(parameters, '[a, b, c, d, e]').result()).to.eql(Array(5).fill(undefined));
   });
+
+  it('keeps the default of a list only if no bean is of its type', async () => {
+    const parameters = `a: Absent[] = [{ id: 'default' }], b: Db[] = [{ id: 'default' }], c?: Absent[]`;
+    const result = await appWith(parameters, '[a, b, c].map((list) => list?.map(({ id }) => id))').result();
+    expect(result).to.eql([['default'], ['pg'], []]);
+  });
 });

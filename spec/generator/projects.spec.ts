@@ -194,7 +194,7 @@ describe('generating for a project', function () {
         undefined,
         undefined,
         'bean',
-        [],
+        [{ id: '' }],
         'last',
       ]);
     });

@@ -71,7 +71,7 @@ export function modelOf(declared: readonly Declared[], matchesOf: Matches, keepE
       };
     return kind === 'assisted'
       ? { name, location, kind, beans: [beans[0]!] }
-      : { name, location, kind, key, qualifier, optional, beans };
+      : { name, location, kind, key, qualifier, optional: kind === 'list' ? request.hasDefault : optional, beans };
   };
   for (const [{ requests, assisted }, { parameters }] of models) {
     parameters.push(...requests.map(parameterOf));

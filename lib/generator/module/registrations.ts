@@ -102,7 +102,10 @@ export class Registrations {
     const { kind, key, qualifier, optional } = parameter;
     if (key === NO_KEY) return { adapt: () => (kind === 'list' ? '[]' : 'undefined') };
     const type = (): string => this.#imports.type(key.text);
-    if (kind === 'list') return { dep: `${this.#api('all')}(${this.#keys.of(key)})`, type: () => `${type()}[]` };
+    if (kind === 'list') {
+      const adapt = optional ? { adapt: (name: string) => `${name}.length > 0 ? ${name} : undefined` } : {};
+      return { dep: `${this.#api('all')}(${this.#keys.of(key)})`, type: () => `${type()}[]`, ...adapt };
+    }
     let dep =
       qualifier === undefined
         ? this.#keys.of(key)

@@ -143,7 +143,14 @@ function requestOf(reader: Reader, site: Site, isForeign: boolean): Request {
     throw new Refusal(location, `${name} is given ${given}, so @Named cannot choose one.`, 'Remove @Named.');
   }
   const common = { name, location, written, qualifier, optional, isOmissible: isOmissible(parameter), isForeign };
-  return { kind: 'one', key: undefined, args: [], ...shape, ...common };
+  return {
+    kind: 'one',
+    key: undefined,
+    args: [],
+    hasDefault: parameter.initializer !== undefined,
+    ...shape,
+    ...common,
+  };
 }
 
 /** `owner` is the bean's location, which stands in for that of a parameter in a package. */

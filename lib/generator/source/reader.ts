@@ -41,6 +41,7 @@ export interface Request {
   readonly optional: boolean;
   /** A call may leave it out. */
   readonly isOmissible: boolean;
+  readonly hasDefault: boolean;
   /** It is declared in a package's base class. */
   readonly isForeign: boolean;
   /** The parameters of an assisted factory. */

@@ -86,7 +86,8 @@ export class BeanWriter {
       return `viewOf(${app}.bus.${parameter.kind}, self${name})`;
     }
     const value = (dep: BeanModel): string => this.valueOf(dep, obtain?.(dep) ?? this.call(dep, place, 'self'));
-    if (parameter.kind === 'list') return list('[', parameter.beans.map(value), ']', 4);
+    if (parameter.kind === 'list' && (parameter.beans.length > 0 || !parameter.optional))
+      return list('[', parameter.beans.map(value), ']', 4);
     const [dep] = parameter.beans;
     if (dep === undefined) return 'undefined';
     if (!isLate(parameter)) return value(dep);
