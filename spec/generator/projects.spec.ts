@@ -447,12 +447,25 @@ describe('generating for a project', function () {
         'app.tsx': `export const glob = 'src/**/*.ts', text = \`/** @Singleton */ \${glob} /** @Primary */\`, pattern = /[/** @Named */]/;
           export const view = <p>/** @Singleton */</p>;
           // /** @Singleton */
+          // @Singleton()
+          // @Singleton would be wrong here.
+          // It is no @Singleton
           /* @Singleton() */
           /** Not a \`@Singleton\`. Write to ann@Singleton.example. */
           export class Plain {}
           ${bean('Real')}`,
       });
       expect((await app.generate()).model.beans.map(({ identifier }) => identifier)).to.eql(['real']);
+    });
+
+    it('an error for a tag in a line comment', async () => {
+      const app = project({
+        'app.ts': `// @Singleton\nexport class A {}\n/** @Singleton */ export class B {\n  // @Observes\n  on(a: A) {} }`,
+      });
+      expect((await app.problems()).map((each) => each.split('\n')[0])).to.eql([
+        'app.ts:1:4 @Singleton is not in a doc comment.',
+        'app.ts:4:6 @Observes is not in a doc comment.',
+      ]);
     });
 
     it('the same again, with its former output in the project', async () => {

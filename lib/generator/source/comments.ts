@@ -52,12 +52,18 @@ export function tagsIn(file: ts.SourceFile, problems: Problem[]): PlacedTag[] {
   const placed: PlacedTag[] = [];
   for (const [from, to] of stretches) {
     for (const { 0: comment, index } of text.slice(from, to).matchAll(COMMENT)) {
-      if (comment.startsWith('//') || !comment.includes('@')) continue;
+      if (!comment.includes('@')) continue;
       const at = (offset: number): SourceLocation => locationIn(file, from + index + offset);
-      const { tags, mistakes } = parseTags(comment);
-      if (comment.startsWith('/**')) {
-        SPACE.lastIndex = from + index;
-        const node = declarations.get(from + index + SPACE.exec(text)![0].length);
+      const isLine = comment.startsWith('//');
+      const { tags, mistakes } = parseTags(isLine ? `${comment} */` : comment);
+      SPACE.lastIndex = from + index;
+      const node = declarations.get(from + index + SPACE.exec(text)![0].length);
+      if (isLine) {
+        const [first] = tags;
+        if (!node || !first || !/^\/+\s*$/.test(comment.slice(0, first.offset))) continue;
+        const fix = 'Write it in /** and */. To switch it off, remove it or put it in backticks.';
+        problems.push(problemAt(at(first.offset), `@${first.name} is not in a doc comment.`, fix));
+      } else if (comment.startsWith('/**')) {
         for (const tag of tags) placed.push({ ...tag, location: at(tag.offset), node });
         for (const { offset, what, fix } of mistakes) problems.push(problemAt(at(offset), what, fix));
       } else if (tags[0] && /^\/\*(\s*\*)*\s*@.*\s*\*\/$/.test(comment)) {
