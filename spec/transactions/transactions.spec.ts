@@ -139,6 +139,11 @@ describe('transactions', () => {
     expect(log).to.eql(['commit tx1', 'end unit', 'commit tx2', 'end unit']);
   });
 
+  it('reach into a context that is opened on theirs, and no other', async () => {
+    const within = (opener) => opener.openContext('job').run(() => db.query());
+    expect(await tx(() => [within(c.findContext('transaction')), within(c)])).to.eql(['tx1', 'pool']);
+  });
+
   it('roll back if the context around them ends first', async () => {
     const request = c.openContext('request');
     await rejection(
