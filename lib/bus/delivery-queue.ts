@@ -14,6 +14,12 @@ interface Queued {
   next: Queued | undefined;
 }
 
+/** Accepts an event, and promises the outcome. */
+export interface Queue extends Handler {
+  /** How many deliveries wait for their turn. */
+  waiting(): number;
+}
+
 /** Runs the handler once. `fired` is there if an option or an interceptor needs it. */
 export type Attempt = (
   event: unknown,
@@ -23,7 +29,7 @@ export type Attempt = (
 ) => unknown;
 
 /**
- * Puts a queue in front of a handler. The function it gives accepts an event, and promises the outcome.
+ * Puts a queue in front of a handler.
  * Once `subscription` closes, waiting deliveries are dropped and failed ones are not tried again.
  */
 export function queued(
@@ -32,7 +38,7 @@ export function queued(
   { concurrency = Infinity, maxQueue = 100_000, retry }: AsyncEventOptions<never>,
   subscription: Subscription,
   contextNow: () => ContextState | undefined,
-): Handler {
+): Queue {
   const { count = 0, delay = 0 } = retry ?? {};
   let unsettled = 0;
   let first: Queued | undefined;
@@ -82,11 +88,13 @@ export function queued(
     }
   }
 
-  return (event, fired) => {
+  const accept: Queue = (event, fired) => {
     if (unsettled < concurrency + maxQueue) return deliver(event, contextNow(), fired as Fired | undefined);
     throw new LimitExceededError(
       `A subscriber of ${name} already has ${maxQueue} deliveries waiting.`,
       'Slow the firer with await fireWait(), or raise concurrency or maxQueue.',
     );
   };
+  accept.waiting = () => Math.max(unsettled - concurrency, 0);
+  return accept;
 }

@@ -436,6 +436,7 @@ Object.defineProperties(Container.prototype, {
         warn: (warning, cause) => warn(state, warning, cause),
         checkStorage: () => state.currentContext.checkCarries(),
         detached: (work) => state.currentContext.runDetached(() => outsideConstruction(work)),
+        tracer: () => state.root.tracer,
       };
     },
   },

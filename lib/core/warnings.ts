@@ -1,4 +1,5 @@
 import { BeanbusError, type WarningCode } from './errors.js';
+import type { MessageTracer } from './message-tracer.js';
 
 /** A use that works as it always has, but that is most likely a mistake. */
 export interface Warning {
@@ -27,6 +28,8 @@ export interface Host {
   checkStorage(): void;
   /** Runs `work`, and all that it starts, as nobody: in no context, and in none of the caller's AsyncLocalStorage. */
   detached<T>(work: () => T): T;
+  /** Gives one while the container is instrumented. */
+  tracer?(): MessageTracer | undefined;
 }
 
 /** A container gives its `Host` under this symbol. */

@@ -52,6 +52,7 @@ export function suspend(record: InstanceRecord, promise: Promise<unknown>, next:
     leaveToOwner(record);
   }
   record.state = PENDING;
+  record.bean.container.root.tracer?.suspended(record);
   promise.then(
     (result) => resume(record, next, result),
     (error) => resume(record, rethrow, error),
@@ -63,11 +64,14 @@ function rethrow(_: InstanceRecord, error: unknown): never {
 }
 
 function resume(record: InstanceRecord, stage: Stage<unknown>, input: unknown): void {
+  let failure;
   try {
     record.bean.container.currentContext.run(record.context, () => perform(record, stage, input));
-  } catch {
+  } catch (error) {
     // There is no caller to throw to, so the failure has gone to the waiters, or to the container.
+    failure = error;
   }
+  record.waiting?.onResumed?.(failure);
 }
 
 /** Takes what the constructor or factory gave. */

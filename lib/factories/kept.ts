@@ -31,6 +31,7 @@ export class SharedFactory extends BaseFactory {
     const { instances, scope, container } = this.bean;
     if (instances.current !== undefined) return reuse(instances.current);
     if (scope !== 'application') return start(this, undefined, args, wait);
+    container.root.tracer?.asked(this.bean);
     // Whoever happens to ask first must leave no trace, such as a tenant, in a bean that all users share.
     return container.currentContext.origin().runInAsyncScope(() => start(this, undefined, args, wait), undefined);
   }

@@ -18,6 +18,8 @@ export interface Waiting {
   waiters?: Set<Wait>;
   waits?: Set<Wait>;
   signalled?: boolean;
+  /** Set by `instrument`: hears each time that its construction has gone on after a wait, and what that threw. */
+  onResumed?: (failure?: unknown) => void;
   /** Set if it was ended while being made. */
   cancellation?: Cancellation;
   /** It failed while dependents that it had asked for were still being made. */

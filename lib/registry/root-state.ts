@@ -2,8 +2,18 @@ import { EventHub } from '../bus/event-hub.js';
 import { StreamHub } from '../bus/stream-hub.js';
 import { OpenContexts } from '../contexts/open-contexts.js';
 import type { BeanbusError } from '../core/errors.js';
+import type { MessageTracer } from '../core/message-tracer.js';
+import type { InstanceRecord } from '../instances/record.js';
 import type { Bean } from './bean.js';
 import type { ContainerState } from './container-state.js';
+
+/** Hears of asynchronous constructions. */
+export interface ConstructionTracer {
+  /** An application bean is about to be made, outside the async context of the code that asks for it. */
+  asked(bean: Bean): void;
+  /** A construction has to wait, perhaps not for the first time. */
+  suspended(record: InstanceRecord): void;
+}
 
 /** What a container shares with its children. */
 export class RootState {
@@ -18,6 +28,8 @@ export class RootState {
   dryRun: BeanbusError[] | undefined = undefined;
   /** Set by `testContainer`: whether a new bean is registered. It may take keys from the bean. */
   admits: ((bean: Bean) => boolean) | undefined;
+  /** Set by `instrument`. */
+  tracer: (ConstructionTracer & MessageTracer) | undefined;
   /** The causes that have been warned of. An object among them is not kept alive. */
   readonly warnedObjects = new WeakSet<object>();
   readonly warnedNames = new Set<string>();
