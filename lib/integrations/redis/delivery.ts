@@ -1,9 +1,10 @@
 import type { EventsView } from '../../bus/events.js';
 import { isThenable } from '../../core/promises.js';
+import type { Host } from '../../core/warnings.js';
 import type { Container } from '../../index.js';
 import { hostOf } from '../host.js';
 import { Deadlines, type Lateness } from './deadlines.js';
-import { eventOf, unreadable, type Entry } from './message.js';
+import { eventOf, field, unreadable, type Entry } from './message.js';
 import type { Route, Tuning } from './types.js';
 
 /** What became of a message: a failure to read it is final, where a handler's may be tried again. */
@@ -21,6 +22,7 @@ const SLOW_HANDLERS: Lateness = [
 
 /** Takes the messages of a route to the local bus. */
 export class Delivery {
+  readonly #host: Host;
   readonly #deadlines: Deadlines;
   readonly #options: { readonly qualifier: unknown } | undefined;
 
@@ -29,7 +31,8 @@ export class Delivery {
     private readonly route: Route,
     private readonly tuning: Tuning,
   ) {
-    this.#deadlines = new Deadlines(hostOf(container), tuning.handlerTimeout, 'handlers');
+    this.#host = hostOf(container);
+    this.#deadlines = new Deadlines(this.#host, tuning.handlerTimeout, 'handlers');
     this.#options = route.qualifier === undefined ? undefined : { qualifier: route.qualifier };
   }
 
@@ -38,7 +41,15 @@ export class Delivery {
   }
 
   /** Decodes one message, fires it, and waits for its handlers. It reports a failure, and never rejects. */
-  async deliver(entry: Entry): Promise<Result> {
+  deliver(entry: Entry): Promise<Result> {
+    const tracer = this.#host.tracer?.();
+    if (!tracer || !this.isHeard) return this.#deliver(entry);
+    const { name: destination, group } = this.route;
+    const read = (name: string): string | undefined => field(entry.fields, name)?.toString();
+    return tracer.process({ system: 'redis', destination, group, id: entry.id, read }, () => this.#deliver(entry));
+  }
+
+  async #deliver(entry: Entry): Promise<Result> {
     if (!this.isHeard) return UNHEARD;
     const { container, route } = this;
     let kind: 'malformed' | 'failed' = 'malformed';

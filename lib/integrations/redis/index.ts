@@ -1,5 +1,6 @@
 import { readFire } from '../../bus/fire-arguments.js';
 import { check, having } from '../../core/checks.js';
+import { NONE } from '../../core/collections.js';
 import { label } from '../../core/keys.js';
 import { InvalidArgumentError, Shutdown, type Container, type Key } from '../../index.js';
 import { hostOf } from '../host.js';
@@ -55,7 +56,13 @@ export async function connectRedis<const Keys extends readonly Key[]>(
     sender.checkOpen();
     const stream = streamOf(route);
     const trim = route.maxLength === undefined ? [] : ['MAXLEN', String(route.maxLength)];
-    await sender.send(stream, ['XADD', stream, ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes)], UNCONFIRMED);
+    const send = (trace: readonly string[]): Promise<unknown> =>
+      sender.send(
+        stream,
+        ['XADD', stream, ...trim, '*', ...fieldsOf(event, route, tuning.maxBytes), ...trace],
+        UNCONFIRMED,
+      );
+    await (host.tracer?.()?.send('redis', route.name, send) ?? send(NONE));
   }
 
   function lettersOf(given: unknown, call: string): DeadLetters {
