@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
+import https from 'node:https';
 import net from 'node:net';
 import { text } from 'node:stream/consumers';
+import tls from 'node:tls';
 import { InvalidArgumentError } from 'beanbus';
 import { requestContext, stopOnShutdown } from 'beanbus/http';
 import { expect } from 'chai';
@@ -154,6 +156,31 @@ describe('stopOnShutdown', () => {
     await until(() => client.destroyed);
     expect(server.listenerCount('request')).to.equal(0);
   });
+
+  for (const [name, create] of [
+    ['https', https.createServer],
+    ['HTTP/1 on a secure HTTP/2 server', http2.createSecureServer],
+  ]) {
+    it(`drains ${name}`, async () => {
+      // A shared key needs no certificate.
+      const [psk, ciphers] = [Buffer.alloc(16, 1), 'PSK+HIGH'];
+      const { response } = await serve((handler) =>
+        create({ ciphers, pskCallback: () => psk, allowHTTP1: true }, handler),
+      );
+      const options = { ciphers, pskCallback: () => ({ psk, identity: 'test' }), checkServerIdentity() {} };
+      const [idle, busy] = [1, 2].map(() => tls.connect(port, '127.0.0.1', options));
+      await once(idle.resume(), 'secureConnect');
+      busy.write(GET);
+      const answer = text(busy);
+      const res = await response;
+      res.write('first');
+      const closing = container.close();
+      await once(idle, 'close');
+      res.end('last');
+      await closing;
+      expect(await answer).to.include('last');
+    });
+  }
 
   it('accepts a server that is not listening, or is only about to', async () => {
     const servers = [http.createServer(), http.createServer().listen(0, '127.0.0.1')];

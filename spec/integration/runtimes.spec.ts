@@ -1,5 +1,13 @@
 import { expect } from 'chai';
 import { consumer, tarball } from '../support/consumer.js';
+import { servesFetch } from './fetch-server.js';
+
+const installs = new Map();
+
+function installed(name) {
+  if (!installs.has(name)) installs.set(name, consumer(name, tarball(), name));
+  return installs.get(name);
+}
 
 describe('the packed library runs the example shop, and has one ddi for import and require,', () => {
   const runtimes = [
@@ -14,7 +22,7 @@ describe('the packed library runs the example shop, and has one ddi for import a
 
   for (const [name, command, version] of runtimes) {
     it(`on ${name}`, () => {
-      const app = consumer(name, tarball(), name);
+      const app = installed(name);
       const [expected, binary] = [app.addShop(), `node_modules/.bin/${command}`];
       expect(app.run(binary, '--version')).to.match(version);
       const start = (file) => app.run(binary, ...(command === 'deno' ? ['run', '--allow-read'] : []), file);
@@ -28,5 +36,16 @@ describe('the packed library runs the example shop, and has one ddi for import a
       );
       expect(start('both.js')).to.equal('one\n');
     });
+  }
+});
+
+describe('the packed library serves Hono', () => {
+  for (const [name, command] of [
+    ['node@24', 'node'],
+    ['bun', 'bun'],
+    ['deno', 'deno'],
+    ['workerd', 'workerd'],
+  ]) {
+    describe(`on ${name}`, () => servesFetch(command, () => installed(name)));
   }
 });

@@ -1,20 +1,19 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
-import { aCount, aDuration, aFunction, check, checkOptions, having, type Rule, type Rules } from '../../core/checks.js';
+import { aDuration, check, checkOptions, having, type Rules } from '../../core/checks.js';
+import { InvalidArgumentError } from '../../core/errors.js';
 import { isThenable } from '../../core/promises.js';
 import { StrictError } from '../../core/warnings.js';
 import type { Container } from '../../index.js';
 import { hostOf } from '../host.js';
 import type { RawRequest, RawResponse } from './connection.js';
 import { Exchange } from './exchange.js';
+import { IDLE_TIMEOUT, MAX_SESSIONS, readSessionId, sessionRules, type SessionId } from './session-options.js';
 import { Sessions } from './sessions.js';
 import { Visit, type Mount } from './visit.js';
 
 export { stopOnShutdown, type StopOnShutdownOptions } from './shutdown.js';
-
-/** Names a session. `undefined`, `null` and `''` mean that there is none. */
-type SessionId = string | number | bigint | null | undefined;
 
 /** The options of `requestContext`. `Request` is the framework's type of request. */
 export interface RequestContextOptions<Request = IncomingMessage> {
@@ -40,16 +39,18 @@ export type Middleware<Request> = (
   next: (error?: Error) => void,
 ) => void;
 
-const rules: Rules = {
-  sessionId: aFunction,
-  idleTimeout: aDuration,
-  maxSessions: aCount(1),
-  waitForHandler: aDuration,
-};
-const aSessionId: Rule = [
-  'a string or a number, or undefined for none',
-  (id) => ['string', 'number', 'bigint'].includes(typeof id) && !Number.isNaN(id),
-];
+const rules: Rules = { ...sessionRules, waitForHandler: aDuration };
+
+/** Hono calls its middleware with a context, whose `req` wraps a Fetch request. */
+function refuseFetch(request: object): void {
+  if ('emit' in request) return;
+  const { req, raw } = request as { req?: { raw?: object }; raw?: object };
+  if (!('bodyUsed' in (raw ?? req?.raw ?? request))) return;
+  throw new InvalidArgumentError(
+    "requestContext needs Node's request and response, but was given a Hono context or a Fetch request.",
+    "Use withRequestContext(container, app.fetch) from 'beanbus/fetch' instead.",
+  );
+}
 
 function unwrap<Raw extends object>(wrapped: Wrapped<Raw>): Raw {
   return 'emit' in wrapped ? (wrapped as Raw) : (wrapped as { raw: Raw }).raw;
@@ -71,7 +72,7 @@ export function requestContext(
 ): Middleware<AnyRequest> {
   check(container, having('openContext'), 'The container of requestContext');
   checkOptions(options, rules, 'requestContext');
-  const { sessionId, idleTimeout = 30 * 60_000, maxSessions = 100_000, waitForHandler } = options;
+  const { sessionId, idleTimeout = IDLE_TIMEOUT, maxSessions = MAX_SESSIONS, waitForHandler } = options;
   const mount: Mount = { container, idleTimeout, maxSessions, waitForHandler };
   const sessions = new Sessions(container, idleTimeout, maxSessions);
   // A container without storage is refused now, rather than at the first request.
@@ -97,8 +98,7 @@ export function requestContext(
   }
 
   function visitOf(response: RawResponse, given: SessionId): Visit {
-    const id = given === null || given === '' ? undefined : given;
-    if (id !== undefined) check(id, aSessionId, 'The result of sessionId');
+    const id = readSessionId(given);
     const first = Visit.find(response, container);
     if (first) {
       if (!sessionId || id === first.sessionId) return join(first);
@@ -116,6 +116,7 @@ export function requestContext(
   }
 
   return (request, response, next) => {
+    refuseFetch(request);
     // The frameworks take a falsy error for success.
     const fail = (error: unknown): void => next((error || new Error('sessionId failed.', { cause: error })) as Error);
     const serve = (id: SessionId): void => {

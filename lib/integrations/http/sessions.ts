@@ -10,8 +10,11 @@ export class Sessions {
   readonly #idle = new Map<unknown, Context>();
   /** The others, with their numbers of requests. */
   readonly #busy = new Map<unknown, { readonly session: Context; requests: number }>();
+  /** Where timers do not outlive a request: when each idle session became so. A later request ends the overdue. */
+  readonly #idleSince: WeakMap<Context, number> | undefined;
 
-  constructor(container: Container, idleTimeout: number, limit: number) {
+  constructor(container: Container, idleTimeout: number, limit: number, hasTimers = true) {
+    this.#idleSince = hasTimers ? undefined : new WeakMap();
     this.#container = container;
     this.#idleTimeout = idleTimeout;
     this.#limit = limit;
@@ -19,6 +22,7 @@ export class Sessions {
 
   /** Opens a request context in the session of that id. The session counts as busy until the request ends. */
   openRequest(id: unknown): Context {
+    if (this.#idleSince) this.#expire(this.#idleSince);
     const session = this.#container.findContext('session', id) ?? this.#open(id);
     const idle = this.#idle.get(id);
     if (idle && this.#idle.delete(id)) this.#busy.set(id, { session: idle, requests: 0 });
@@ -29,6 +33,7 @@ export class Sessions {
       if (--use.requests > 0 || this.#busy.get(id) !== use) return;
       this.#busy.delete(id);
       this.#idle.set(id, use.session);
+      this.#idleSince?.set(use.session, Date.now());
       this.#trim();
     };
     const request = session.openContext('request', { onEnd });
@@ -42,7 +47,8 @@ export class Sessions {
       this.#idle.delete(id);
       this.#busy.delete(id);
     };
-    const session = this.#container.openContext('session', { id, idleTimeout: this.#idleTimeout, onEnd });
+    const idleTimeout = this.#idleSince ? undefined : this.#idleTimeout;
+    const session = this.#container.openContext('session', { id, idleTimeout, onEnd });
     this.#idle.set(id, session);
     return session;
   }
@@ -50,9 +56,20 @@ export class Sessions {
   #trim(): void {
     while (this.#idle.size > 0 && this.#idle.size + this.#busy.size > this.#limit) {
       const [id, session] = this.#idle.entries().next().value!;
-      this.#idle.delete(id);
-      // The running request is another user's, and the session's hooks must not run as them.
-      void hostOf(this.#container).detached(() => session.invalidate());
+      this.#end(id, session);
     }
+  }
+
+  #expire(idleSince: WeakMap<Context, number>): void {
+    for (const [id, session] of this.#idle) {
+      if (Date.now() - idleSince.get(session)! < this.#idleTimeout) return;
+      this.#end(id, session);
+    }
+  }
+
+  #end(id: unknown, session: Context): void {
+    this.#idle.delete(id);
+    // The running request is another user's, and the session's hooks must not run as them.
+    void hostOf(this.#container).detached(() => session.invalidate());
   }
 }
