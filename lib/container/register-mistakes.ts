@@ -278,7 +278,7 @@ interface Explanations<Self, Lead extends unknown[], Scope> {
   ): Self;
   /** Matches no call. `Parameters<…>` reads the last overload, and finds here the form for a class. */
   <Called = true>(
-    ...args: unknown extends Called
+    ...args: unknown extends NoInfer<Called>
       ? [...Lead, type: new (...args: List) => unknown, ...ClassOptions<unknown, List, readonly Key[]>]
       : [never, never, never, never, never]
   ): Self;

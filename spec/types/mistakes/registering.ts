@@ -38,6 +38,7 @@ class Shop extends Store {
 }
 declare function openShop(needs: { db: Db; log: Log }): Shop;
 declare function openOrders(db: Db, log: Log): Orders;
+declare const forAnyBean: import('beanbus').Interceptor;
 const unordered = [Db, Log];
 declare const uncertain: readonly [typeof Url] | readonly [];
 const swapped = { deps: [Log, Db] } as const;
@@ -48,6 +49,8 @@ ddi.registerApplication(Orders, { deps: [Log, Db] });
 ddi.registerApplication(Orders, { deps: [Db, optional(Log)], dispose: (orders) => orders.count() });
 // → "deps are in the wrong order: deps[0] must supply", Db
 ddi.registerApplication(Orders, swapped);
+// → "deps are in the wrong order: deps[0] must supply", Db
+ddi.registerApplication(Orders, { deps: [Log, Db], interceptors: [forAnyBean] });
 // → "too few deps: add one for each of", [log: Log]
 ddi.registerApplication(Orders, { deps: [Db] });
 // → "too few deps: add one for each of", [url: string]
