@@ -1,61 +1,35 @@
-// A shop with a cart for each signed-in user. PORT chooses the port.
+// A shop with a cart for each signed-in user. It needs no service: set DATABASE_URL for PostgreSQL, and REDIS_URL for Redis.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { Container, Shutdown, Startup } from 'beanbus';
-import { requestContext } from 'beanbus/http';
-import express, { type Request } from 'express';
-import { Checkout, shop, User } from './shop.js';
+import { Container, defineModule, Startup } from 'beanbus';
+import { stopOnShutdown } from 'beanbus/http';
+import { background } from './background.js';
+import { Config, RootLog } from './config.js';
+import { routes } from './routes.js';
+import { shop } from './shop.js';
 
-const container = new Container({ storage: new AsyncLocalStorage() });
-await container.load(shop);
-
-/** The application's own authentication: only a token that it has issued names a session. */
-function sessionId(request: Request): string | undefined {
-  const token = request.get('authorization')?.replace('Bearer ', '');
-  return container.findContext('session', token) ? token : undefined;
-}
-
-const app = express().use(requestContext(container, { sessionId, waitForHandler: 30_000 }));
-
-app.post('/sign-in/:name', (request, response) => {
-  const token = randomUUID();
-  container.openContext('session', { id: token, idleTimeout: 30 * 60_000 }).provide(User, request.params.name);
-  response.json({ token });
+const container = new Container({
+  storage: new AsyncLocalStorage(),
+  strict: true,
+  onError: (error) => logError(error),
 });
+let logError = (error: unknown): void => console.error(error);
 
-app.use((_request, response, next) => (container.findContext('session') ? next() : void response.sendStatus(401)));
+await container.load(defineModule({ name: 'web-shop', imports: [shop, background] }));
+const log = container.get(RootLog);
+logError = (error) => log.error(error);
 
-app.post('/cart/:item', (request, response) => {
-  response.json(container.get(Checkout).add(request.params.item));
-});
-
-app.post('/checkout', async (_request, response) => {
-  response.json(await container.get(Checkout).pay());
-});
-
-app.post('/sign-out', async (_request, response) => {
-  await container.findContext('session')?.invalidate();
-  response.sendStatus(204);
-});
-
-const server = createServer(app);
-
+const server = createServer(routes(container));
+stopOnShutdown(container, server);
 container.events.subscribe(Startup, async () => {
-  await once(server.listen(Number(process.env.PORT ?? 3000), '127.0.0.1'), 'listening');
-  console.log(`listening on http://127.0.0.1:${(server.address() as AddressInfo).port}`);
-});
-
-// The container waits for this handler, so the requests in progress finish while their beans are alive.
-container.events.subscribe(Shutdown, async () => {
-  const sweep = setInterval(() => server.closeIdleConnections(), 20);
-  await once(server.close(), 'close').finally(() => clearInterval(sweep));
+  await once(server.listen(container.get(Config).PORT, '127.0.0.1'), 'listening');
+  log.info({ url: `http://127.0.0.1:${(server.address() as AddressInfo).port}` }, 'listening');
 });
 
 for (const signal of ['SIGTERM', 'SIGINT']) {
-  process.once(signal, () => void container.close().then(() => console.log('closed')));
+  process.once(signal, () => void container.close().then(() => log.info('closed')));
 }
 
 await container.start();
