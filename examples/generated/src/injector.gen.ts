@@ -119,12 +119,14 @@ function getCart(scope: SessionScope): Instance<Cart> {
 
 function getOrders(app: AppScope): Instance<Orders> {
   if (app.orders?.isCurrent()) return app.orders;
+  if (app.home) return atHome(app, getOrders);
   const self = (app.orders = new Instance<Orders>(ordersBean, app));
   return self.start(() => self.take(new Orders(getStock(app).get(), viewOf(app.bus.events, self, 'Orders'))));
 }
 
 function getReceipts(app: AppScope): Instance<Receipts> {
   if (app.receipts?.isCurrent()) return app.receipts;
+  if (app.home) return atHome(app, getReceipts);
   const self = (app.receipts = new Instance<Receipts>({ name: 'Receipts' }, app));
   return self.start(() => self.take(new Receipts()));
 }
@@ -278,6 +280,31 @@ class Scope {
     else if (this.parent) this.parent.#youngest = this.#older;
     this.#older = this.#younger = undefined;
     this.#waiters?.forEach((resolve) => resolve());
+  }
+}
+
+interface AsyncContext {
+  runInAsyncScope<T>(work: (app: AppScope) => T, self: undefined, app: AppScope): T;
+}
+
+interface Host {
+  process?: { getBuiltinModule?(name: string): { AsyncResource: new (type: string) => AsyncContext } | undefined };
+}
+
+/** The `AsyncLocalStorage` values that hold now, where the runtime has such a thing. */
+function captureAsyncContext(): AsyncContext | undefined {
+  const hooks = (globalThis as unknown as Host).process?.getBuiltinModule?.('node:async_hooks');
+  return hooks && new hooks.AsyncResource('beanbus');
+}
+
+/** Makes a shared bean with the values that held at `create`, so that it keeps none of whoever first asks. */
+function atHome<T>(app: AppScope, make: (app: AppScope) => T): T {
+  const { home } = app;
+  app.home = undefined;
+  try {
+    return home!.runInAsyncScope(make, undefined, app);
+  } finally {
+    app.home = home;
   }
 }
 
@@ -751,6 +778,8 @@ class AppScope extends Scope {
   readonly values: InjectorValues;
   readonly options: InjectorOptions;
   readonly bus = createBus({ onError: (error) => report(this, error) });
+  /** It is unset while `atHome` is at work. */
+  home = captureAsyncContext();
   /** The instance that answers for the hooks of each value. */
   readonly holders = new WeakMap<object, Instance<unknown>>();
   orders: Instance<Orders> | undefined;

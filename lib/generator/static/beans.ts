@@ -66,6 +66,8 @@ export class BeanWriter {
       ...VARIABLES,
       'Instance',
       'viewOf',
+      'atHome',
+      out.functionOf(bean),
       ...(bean.source ? [out.imports.value(bean.source)] : []),
       ...allDeps(bean).flatMap((dep) => [out.functionOf(dep), ...(isScoped(dep) ? [out.scope(dep.scope).finder] : [])]),
     ]);
@@ -106,7 +108,11 @@ export class BeanWriter {
     const values = [...bean.parameters.map((parameter) => this.#argument(bean, parameter, place)), ...args];
     if (isDependent(bean)) return [this.#construction(bean, 'return ', values, ';', 1)];
     const field = `${place.code}.${this.#out.fieldOf(bean)}`;
-    if (!hasEnding(bean)) return [this.#construction(bean, `return (${field} ??= `, values, ');', 1)];
+    const home = this.#goHome(bean, place);
+    if (!hasEnding(bean) && home.length === 0)
+      return [this.#construction(bean, `return (${field} ??= `, values, ');', 1)];
+    const kept = [`if (${field}) return ${field};`, ...home];
+    if (!hasEnding(bean)) return [...kept, this.#construction(bean, `return (${field} = `, values, ');', 1)];
     const { hooks } = bean;
     const defer = (name: string, call: string): string => {
       const members = [`name: ${quote(`${name} of ${nameOf(bean)}`)}`, ...this.#rank(bean), `run: () => bean${call}`];
@@ -115,12 +121,18 @@ export class BeanWriter {
     // A hook may be private or optional, which the brackets and the `?.` allow for.
     const releases = (['asyncDispose', 'dispose'] as const).filter((hook) => hooks[hook]);
     return [
-      `if (${field}) return ${field};`,
+      ...kept,
       this.#construction(bean, 'const bean = ', values, ';', 1),
       ...releases.map((hook) => defer('The release', `[Symbol.${hook}]?.()`)),
       ...(hooks.onPreDestroy ? [defer('onPreDestroy', "['onPreDestroy']?.()")] : []),
       `return (${field} = bean);`,
     ];
+  }
+
+  /** Has the bean's function begin again, away from the `AsyncLocalStorage` values of whoever asked. */
+  #goHome(bean: BeanModel, { code }: Place): string[] {
+    if (!this.#out.plan.onDemand.has(bean)) return [];
+    return [`if (${code}.home) return atHome(${code}, ${this.#out.functionOf(bean)});`];
   }
 
   #rank(bean: BeanModel): string[] {
@@ -163,7 +175,12 @@ export class BeanWriter {
     const start = this.#start(bean, place, locals, args);
     if (isDependent(bean)) return [`const self = ${made}, owner);`, start];
     const field = `${place.code}.${out.fieldOf(bean)}`;
-    return [`if (${field}?.isCurrent()) return ${field};`, `const self = (${field} = ${made}));`, start];
+    return [
+      `if (${field}?.isCurrent()) return ${field};`,
+      ...this.#goHome(bean, place),
+      `const self = (${field} = ${made}));`,
+      start,
+    ];
   }
 
   #start(bean: BeanModel, place: Place, locals: Names, args: readonly string[]): string {

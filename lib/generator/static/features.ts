@@ -8,6 +8,8 @@ export interface Features {
   readonly steps: boolean;
   /** Providers make age alone unfit to order an ending. */
   readonly ranks: boolean;
+  /** A user may be the first to ask for some shared bean. */
+  readonly home: boolean;
   readonly instances: boolean;
   /** Some tracked bean is a dependent. */
   readonly owners: boolean;
@@ -36,6 +38,7 @@ export function featuresOf(plan: Plan): Features {
     contexts,
     steps: contexts || instances || some(hasEnding),
     ranks: some((bean) => !isDependent(bean) && plan.rankOf(bean) > 0),
+    home: plan.onDemand.size > 0,
     instances,
     owners: [...plan.tracked].some(isDependent),
     waiting: plan.waiting.size > 0,

@@ -4,6 +4,7 @@ import { BeanWriter } from './beans.js';
 import { writeFacades } from './facades.js';
 import { featuresOf } from './features.js';
 import { busHelpers } from './helpers/bus.js';
+import { homeHelpers } from './helpers/home.js';
 import { instanceHelpers } from './helpers/instance.js';
 import { scopeHelpers } from './helpers/scope.js';
 import { wrappingHelpers } from './helpers/wrapping.js';
@@ -27,6 +28,7 @@ export const writeInjector: Writer = (project) => {
   const wiring = [...writeFacades(out, writer), ...plan.beans.map((bean) => writer.write(bean))];
   const helpers = [
     scopeHelpers(uses),
+    homeHelpers(uses),
     instanceHelpers(uses),
     wrappingHelpers(uses, (name) => out.imports.type(exportOf('beanbus', name))),
     busHelpers(uses),

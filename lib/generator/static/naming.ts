@@ -15,16 +15,17 @@ const RESERVED = [
   ...VARIABLES,
   // The globals that the helpers use.
   ...words('AggregateError Array Error Map Math Object Pick Promise PromiseLike PropertyKey Proxy Record Reflect Set'),
-  ...words('Symbol WeakMap clearTimeout console setTimeout'),
+  ...words('Symbol WeakMap clearTimeout console globalThis setTimeout'),
   // What they declare.
   ...words('AppScope Bean EndingHook Hook Info Injector InjectorOptions InjectorValues Instance Interception Members'),
   ...words('Method Name Scope Source SourceClass Step Subscription T View Waiter Wrap'),
   ...words('checkWrapper fault forMethod hookOf inTime isObject isPromise isThenable notReady report resumeSteps'),
+  ...words('AsyncContext Host atHome captureAsyncContext'),
   ...words('runSteps tie viewOf visit whenReady wrappersOf'),
 ];
 
 const SCOPE_MEMBERS = words(
-  'alive app begin bus busy checked defer end endAside holders options parent refusal state values',
+  'alive app begin bus busy checked defer end endAside holders home options parent refusal state values',
 );
 /** An injector with a `then` would be taken for a promise. */
 const PUBLIC_MEMBERS = words('close destroy events streams then');

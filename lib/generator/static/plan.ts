@@ -22,6 +22,8 @@ export interface Plan {
   readonly slow: Beans;
   /** Those that may have to wait for a dep. */
   readonly waiting: Beans;
+  /** The application beans that can be asked for other than by the construction of a shared bean. */
+  readonly onDemand: Beans;
   /** The most providers on any way down from the bean. In a scope, a higher rank ends first. */
   rankOf(bean: BeanModel): number;
 }
@@ -118,6 +120,15 @@ function trackedIn(beans: readonly BeanModel[], waiting: Beans, consumers: Edges
   return reach(beans.filter(needsTracking), (bean) => (isDependent(bean) ? consumers(bean) : []));
 }
 
+function onDemandIn(beans: readonly BeanModel[], entrypoints: readonly BeanModel[]): Beans {
+  const asked = [
+    ...entrypoints,
+    ...beans.filter(({ observers }) => observers.length > 0),
+    ...beans.flatMap((bean) => (isDependent(bean) || isScoped(bean) ? allDeps : lateDeps)(bean)),
+  ];
+  return new Set(asked.filter(({ scope }) => scope === 'application'));
+}
+
 export function planFor(all: readonly BeanModel[]): Plan {
   const marked = all.filter(({ isEntrypoint }) => isEntrypoint);
   const entrypoints = marked.length > 0 ? marked : all.filter(({ assisted }) => assisted.length === 0);
@@ -145,6 +156,7 @@ export function planFor(all: readonly BeanModel[]): Plan {
     tracked: trackedIn(beans, waiting, consumers),
     slow,
     waiting,
+    onDemand: onDemandIn(beans, entrypoints),
     rankOf: (bean) => ranks.get(bean)!,
   };
 }

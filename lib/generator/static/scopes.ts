@@ -43,6 +43,7 @@ function appScope(out: Output): string {
       'readonly holders = new WeakMap<object, Instance<unknown>>();',
     );
   }
+  if (uses.home) fields.unshift('/** It is unset while `atHome` is at work. */', 'home = captureAsyncContext();');
   if (uses.bus) {
     const createBus = imports.value(exportOf('beanbus/bus', 'createBus'));
     fields.unshift(`readonly bus = ${createBus}({ onError: (error) => report(this, error) });`);

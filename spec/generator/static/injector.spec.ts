@@ -1,4 +1,5 @@
 // What the random projects do not reach, and where a static injector differs from a container.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import sinon from 'sinon';
@@ -27,6 +28,44 @@ const codeOf = (work) => expect(work).to.throw().with.property('code');
 
 describe('a static injector', function () {
   this.timeout(60_000);
+
+  describe("and a user's AsyncLocalStorage values", () => {
+    async function started(source) {
+      const [built, storage] = [await build(source), new AsyncLocalStorage()];
+      built.later.note = (name) => built.log.push(`${name} ${storage.getStore()}`);
+      return { ...built, storage, app: await storage.run('boot', () => built.Injector.create()) };
+    }
+
+    it('keeps them out of a shared bean, however that is first asked for', async () => {
+      const { app, log, storage, Sold } = await started(`
+        export class Sold {} export interface Db {}
+        /** @Produces application */ export async function connect(): Promise<Db> { await 0; later.note('Db'); return {}; }
+        /** @ApplicationScoped */ export class Orders { constructor(_: Db) { later.note('Orders'); } }
+        /** @ApplicationScoped */ export class Mailer { constructor() { later.note('Mailer'); } }
+        /** @ApplicationScoped */ export class Clock { constructor() { later.note('Clock'); } onPreDestroy() {} }
+        /** @ApplicationScoped @Entrypoint */ export class Shop { constructor(readonly mailer: () => Mailer) { later.note('Shop'); } }
+        /** @ApplicationScoped */ export class Audit { constructor() { later.note('Audit'); } /** @Observes */ on(_: Sold) { later.note('on'); } }
+        /** @Dependent @Entrypoint */ export class Job { constructor(_: Clock) { later.note('Job'); } }
+        /** @SessionScoped @Entrypoint */ export class Cart { constructor(_: Orders) { later.note('Cart'); } }`);
+      await storage.run('ann', async () => {
+        await app.openSession().cart;
+        app.shop.mailer();
+        void app.job;
+        app.events.fire(new Sold());
+      });
+      expect(log.join()).to.equal(
+        'Db boot,Orders boot,Cart ann,Shop boot,Mailer boot,Clock boot,Job ann,Audit boot,on ann',
+      );
+    });
+
+    it('keeps them out after a construction has failed', async () => {
+      const { app, log, storage } = await started(`
+        /** @ApplicationScoped */ export class Db { constructor() { if (later.note('Db') === 1) throw new Error('down'); } }`);
+      expect(() => storage.run('ann', () => app.db)).to.throw('down');
+      storage.run('bob', () => app.db);
+      expect(log).to.eql(['Db boot', 'Db boot']);
+    });
+  });
 
   describe('and its getters', () => {
     it('gives a value where only a singleton is asynchronous, and a promise where making may wait', async () => {

@@ -184,6 +184,7 @@ function getReplicaDb(app: AppScope): Instance<Db> {
 
 function getReports(app: AppScope): Instance<Reports> {
   if (app.reports?.isCurrent()) return app.reports;
+  if (app.home) return atHome(app, getReports);
   const self = (app.reports = new Instance<Reports>({ name: 'Reports' }, app));
   return self.start(() => {
     const db = getReplicaDb(app);
@@ -371,6 +372,31 @@ class Scope {
     else if (this.parent) this.parent.#youngest = this.#older;
     this.#older = this.#younger = undefined;
     this.#waiters?.forEach((resolve) => resolve());
+  }
+}
+
+interface AsyncContext {
+  runInAsyncScope<T>(work: (app: AppScope) => T, self: undefined, app: AppScope): T;
+}
+
+interface Host {
+  process?: { getBuiltinModule?(name: string): { AsyncResource: new (type: string) => AsyncContext } | undefined };
+}
+
+/** The `AsyncLocalStorage` values that hold now, where the runtime has such a thing. */
+function captureAsyncContext(): AsyncContext | undefined {
+  const hooks = (globalThis as unknown as Host).process?.getBuiltinModule?.('node:async_hooks');
+  return hooks && new hooks.AsyncResource('beanbus');
+}
+
+/** Makes a shared bean with the values that held at `create`, so that it keeps none of whoever first asks. */
+function atHome<T>(app: AppScope, make: (app: AppScope) => T): T {
+  const { home } = app;
+  app.home = undefined;
+  try {
+    return home!.runInAsyncScope(make, undefined, app);
+  } finally {
+    app.home = home;
   }
 }
 
@@ -904,6 +930,8 @@ class AppScope extends Scope {
   readonly values: InjectorValues;
   readonly options: InjectorOptions;
   readonly bus = createBus({ onError: (error) => report(this, error) });
+  /** It is unset while `atHome` is at work. */
+  home = captureAsyncContext();
   /** The instance that answers for the hooks of each value. */
   readonly holders = new WeakMap<object, Instance<unknown>>();
   config: Instance<Config> | undefined;

@@ -42,7 +42,9 @@ export class Injector {
 }
 
 function getClock(app: AppScope): Clock {
-  return (app.clock ??= new Clock());
+  if (app.clock) return app.clock;
+  if (app.home) return atHome(app, getClock);
+  return (app.clock = new Clock());
 }
 
 function getPrices(app: AppScope): Prices {
@@ -80,7 +82,34 @@ class Scope {
   }
 }
 
+interface AsyncContext {
+  runInAsyncScope<T>(work: (app: AppScope) => T, self: undefined, app: AppScope): T;
+}
+
+interface Host {
+  process?: { getBuiltinModule?(name: string): { AsyncResource: new (type: string) => AsyncContext } | undefined };
+}
+
+/** The `AsyncLocalStorage` values that hold now, where the runtime has such a thing. */
+function captureAsyncContext(): AsyncContext | undefined {
+  const hooks = (globalThis as unknown as Host).process?.getBuiltinModule?.('node:async_hooks');
+  return hooks && new hooks.AsyncResource('beanbus');
+}
+
+/** Makes a shared bean with the values that held at `create`, so that it keeps none of whoever first asks. */
+function atHome<T>(app: AppScope, make: (app: AppScope) => T): T {
+  const { home } = app;
+  app.home = undefined;
+  try {
+    return home!.runInAsyncScope(make, undefined, app);
+  } finally {
+    app.home = home;
+  }
+}
+
 class AppScope extends Scope {
+  /** It is unset while `atHome` is at work. */
+  home = captureAsyncContext();
   clock: Clock | undefined;
   prices: Prices | undefined;
 }
