@@ -15,6 +15,6 @@ export default {
   // The types that only help to check a call are not exported, on purpose.
   validation: { invalidLink: true, notDocumented: true, notExported: false },
   requiredToBeDocumented: ['Class', 'Function', 'Interface', 'TypeAlias', 'Variable', 'Method'],
-  intentionallyNotDocumented: ['index.ArgsOf.__type.~beanbus.token'],
+  intentionallyNotDocumented: ['beanbus.ArgsOf.__type.~beanbus.token'],
   treatWarningsAsErrors: true,
 };

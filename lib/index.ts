@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+/** @module beanbus */
 
 export {
   ApplicationScoped,

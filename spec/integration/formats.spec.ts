@@ -1,14 +1,21 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { consumer, pinned, tarball } from '../support/consumer.js';
 
 describe('the ES modules and the CommonJS copy', () => {
-  const entries = ['', '/http', '/workers', '/redis', '/react', '/react-router'].map((path) => `beanbus${path}`);
+  const entries = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).exports)
+    .filter((path) => path !== './package.json')
+    .map((path) => `beanbus${path.slice(1)}`);
   const withoutRequireEsm = '--no-experimental-require-module';
   let app;
 
   before(() => {
-    app = consumer('formats', tarball(), ...['piscina', 'react', 'react-dom', 'react-router'].map(pinned));
+    app = consumer(
+      'formats',
+      tarball(),
+      ...['@opentelemetry/api', 'piscina', 'react', 'react-dom', 'react-router'].map(pinned),
+    );
     app.write(
       'entries.cjs',
       `Promise.all(${JSON.stringify(entries)}.map(async (entry) => {

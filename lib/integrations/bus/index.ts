@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+/** @module beanbus/bus */
 import { drain } from '../../bus/drain.js';
 import { EventHub } from '../../bus/event-hub.js';
 import { EventsView } from '../../bus/events.js';

@@ -1,3 +1,4 @@
+/** @module beanbus/fetch */
 import { aFunction, check, checkOptions, having } from '../../core/checks.js';
 import { StrictError } from '../../core/warnings.js';
 import type { Container } from '../../index.js';

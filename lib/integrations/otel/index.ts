@@ -1,3 +1,4 @@
+/** @module beanbus/otel */
 import { metrics, trace } from '@opentelemetry/api';
 import type { Subscription } from 'rxjs';
 import { isContainer, stateOf } from '../../container/container.js';

@@ -1,3 +1,4 @@
+/** @module beanbus/react-router */
 import * as Router from 'react-router';
 import type { RouteObject } from 'react-router';
 import { arrayOf, check } from '../../core/checks.js';

@@ -1,3 +1,4 @@
+/** @module beanbus/react */
 export { useBean, useOwnedBean } from './beans.js';
 export { useEvent, useStream } from './bus.js';
 export { ModuleScope } from './module-scope.js';

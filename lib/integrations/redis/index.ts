@@ -1,3 +1,4 @@
+/** @module beanbus/redis */
 import { readFire } from '../../bus/fire-arguments.js';
 import { check, having } from '../../core/checks.js';
 import { NONE } from '../../core/collections.js';

@@ -1,3 +1,4 @@
+/** @module beanbus/transactions */
 import { Events } from '../../bus/types.js';
 import { Shutdown } from '../../container/announcements.js';
 import { stateOf, type Container } from '../../container/container.js';
@@ -14,7 +15,7 @@ export type { Propagation } from './database.js';
 export { RollbackError } from './errors.js';
 
 /** The options of `registerTransactions`. `Client` is the type of its key. */
-export interface TransactionsOptions<Client, Source extends Dep> {
+export interface RegisterTransactionsOptions<Client, Source extends Dep> {
   /** The pool or connection, which the key reaches outside a transaction. */
   readonly source: Source &
     (Injected<Source> extends Client ? unknown : { readonly "does not have the key's type": never });
@@ -41,7 +42,7 @@ const rules: Rules = {
 export function registerTransactions<K extends Key<object>, Source extends Dep>(
   container: Container,
   key: K,
-  options: TransactionsOptions<ValueOf<K>, Source>,
+  options: RegisterTransactionsOptions<ValueOf<K>, Source>,
 ): void {
   check(container, having('openContext'), 'The container of registerTransactions');
   checkKey(key, 'The key of registerTransactions');

@@ -1,3 +1,4 @@
+/** @module beanbus/workers */
 import { availableParallelism } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
