@@ -92,7 +92,7 @@ export class Context extends Lookups {
     if (bean.registration.form !== 'provided') {
       throw new InvalidArgumentError(
         `${labelOf(bean)} is made by the container, so it cannot be provided.`,
-        'Register it in a scope that has contexts, with { provided: true }.',
+        'Register it in a scope that has contexts, with { provided: true }. In a test, provide a value instead of faking it.',
       );
     }
     outsideConstruction(() => provide(bean, this.#context, value));

@@ -34,7 +34,7 @@ export const CLOSE_TIMEOUT = 10_000;
 export interface EndingPolicy {
   readonly closeTimeout: number;
   /** Takes a failure that has no caller. It never throws. */
-  report(error: unknown, heading?: string): void;
+  readonly report: (error: unknown, heading?: string) => void;
 }
 
 /** Follows `work` for at most `timeout` milliseconds, and then rejects with what `timedOut` gives. */

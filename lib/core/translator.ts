@@ -40,7 +40,7 @@ export function lacksScope(type: Class, position: number): InvalidArgumentError 
   checkKey(type, `Class ${position + 1} of register`);
   return new InvalidArgumentError(
     `${nameOf(type)} has no scope annotation of its own.`,
-    'Add one, such as @Singleton() or @Dependent, or use a method such as registerSingleton.',
+    'Add one, such as @ApplicationScoped or @Dependent, or use a method such as registerApplication.',
   );
 }
 

@@ -96,16 +96,18 @@ export function alreadyProvided(bean: Bean): DuplicateBeanError {
 export function duplicate(key: Key, holder: Bean, replacing: boolean): DuplicateBeanError {
   const { module } = holder.registrar;
   // Validation registers into a container of its own, which no earlier run has touched.
-  const reload = holder.container.root.dryRun
+  const reload =
+    module === undefined
+      ? "pass onConflict: 'replace' in development, or reset() the container when the old code is disposed"
+      : 'load its module with { replace: true }';
+  const more = holder.container.root.dryRun
     ? ''
-    : module !== undefined
-      ? '\n  If a hot reload ran this code again, load its module with { replace: true }.'
-      : "\n  If a hot reload ran this code again, pass onConflict: 'replace' in development, or reset() the container when the old code is disposed.";
+    : ` For a list, give each multi: true.\n  If a hot reload ran this code again, ${reload}.`;
   return new DuplicateBeanError(
     `${label(key, holder.qualifier)} is already registered${module === undefined ? '' : ` by module ${show(module)}`}.`,
     replacing
       ? 'It has destroyable: false, so it cannot be replaced. Hide it with a layer or a child container.'
-      : `Give one a qualifier, or pass onConflict: 'replace' or 'keep'.${reload}`,
+      : `Give one a qualifier, or pass onConflict: 'replace' or 'keep'.${more}`,
     [nameOf(key)],
   );
 }
@@ -155,7 +157,9 @@ export function homeless(bean: Bean, context: ContextState | undefined): Beanbus
   if (owner && (outlives(owner, bean.scope) || context!.encloses(bean.scope))) return mismatch(owner, bean, path);
   return new ContextNotActiveError(
     `${labelOf(bean)} needs a ${bean.scope} context, and none is active.`,
-    `Look it up on what openContext('${bean.scope}') gives, or inside that context's run(). A shared bean is made in none.`,
+    context && bean.scope === 'session'
+      ? `This ${context.scope} is not inside one: open it on what openContext('${bean.scope}') gives. Over HTTP, a request has a session only if sessionId names one.`
+      : `Look it up on what openContext('${bean.scope}') gives, or inside that context's run(). A shared bean is made in none.`,
     path,
   );
 }

@@ -88,7 +88,7 @@ describe('multi beans', () => {
   });
 
   it('conflict with a bean that is not multi, either way round', () => {
-    thrown(() => add(c, 'a').registerObject(Check, 'b'), DuplicateBeanError);
+    expect(thrown(() => add(c, 'a').registerObject(Check, 'b'), DuplicateBeanError).message).to.include('multi: true');
     thrown(() => add(makeContainer().registerObject(Check, 'b'), 'a'), DuplicateBeanError);
     expect(add(c, 'b').registerObject(Check, 'c', { onConflict: 'keep' }).getAll(Check)).to.eql(['a', 'b']);
     expect(c.registerObject(Check, 'd', { onConflict: 'replace' }).getAll(Check)).to.eql(['d']);

@@ -28,7 +28,7 @@ describe('the tutorial, followed with the packed library,', () => {
 
   it('compiles, and has sound wiring', () => {
     expect(app.run(app.bin('tsc'))).to.equal('');
-    expect(page).to.include(app.run(app.bin('beanbus'), 'check', 'app.ts').split('\n')[0]);
+    expect(page).to.include(app.run(app.bin('beanbus'), 'check', 'app.ts').trim());
   });
 
   it('catches the two mistakes that it suggests', () => {

@@ -18,6 +18,10 @@ describe('a bean is made in its own context, with all that it starts,', () => {
     [ann, bo] = ['ann', 'bo'].map((name) => c.openContext('session').provide(User, name));
   });
 
+  it('and a request outside any session is told so', () => {
+    expect(() => c.openContext('request').provide(User, 'ann')).to.throw('This request is not inside one');
+  });
+
   inScopes(['session', 'dependent'], (register) => {
     for (const form of [who, { useFactory: who }]) {
       const by = form === who ? 'a resolver' : 'useFactory';
