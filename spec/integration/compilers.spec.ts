@@ -7,6 +7,7 @@ import { generateBoth, generatorPackages, tagged } from './projects/tagged.js';
 describe("the packed library's types, without skipLibCheck", () => {
   const versions = ['5.4', '5.9', '6', '7'];
   const cases = readdirSync('spec/types/cases');
+  const frameworks = ['http.ts', 'fetch.ts'];
   let app;
 
   before(() => {
@@ -16,7 +17,7 @@ describe("the packed library's types, without skipLibCheck", () => {
       tarball(),
       ...peers,
       ...generatorPackages,
-      ...['@types/express', 'fastify'].map(pinned),
+      ...['@types/express', 'fastify', 'hono', '@hono/node-server'].map(pinned),
       ...versions.map((version) => `typescript-${version}@npm:typescript@${version}`),
     );
     for (const name of cases) app.write(name, readFileSync(`spec/types/cases/${name}`, 'utf8'));
@@ -51,10 +52,10 @@ describe("the packed library's types, without skipLibCheck", () => {
     ]) {
       it(`check on TypeScript ${version} under ${moduleResolution}`, () => {
         const options = { module, moduleResolution };
-        const own = cases.filter((name) => name !== 'http.ts');
+        const own = cases.filter((name) => !frameworks.includes(name));
         expect(compile(version, [...own, 'entries.ts'], { ...options, types: ['node'] })).to.equal('');
         // The frameworks' own declarations do not pass on every one of these compilers.
-        expect(compile(version, ['http.ts'], { ...options, types: ['node'], skipLibCheck: true })).to.equal('');
+        expect(compile(version, frameworks, { ...options, types: ['node'], skipLibCheck: true })).to.equal('');
         // As a browser app has them, without Node's types.
         expect(compile(version, ['wiring.ts'], options)).to.equal('');
       });
