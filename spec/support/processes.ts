@@ -26,8 +26,9 @@ export function launchScript(file, args = [], env = {}) {
   return launch(process.execPath, ['--import=tsx', file, ...args], env);
 }
 
-export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
+/** Rejects if the port that is asked for is taken. */
+export async function freePort(wanted = 0) {
+  const probe = createServer().listen(wanted, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await once(probe.close(), 'close');

@@ -8,8 +8,9 @@ import { freePort, launch } from './processes.js';
 const host = '127.0.0.1';
 
 /** A real Redis on a free loopback port. A durable one writes each command to its append-only file before it answers. */
-export async function startRedis({ durable = true, settings = [], isSentinel = false } = {}) {
-  const [port, dir] = [await freePort(), mkdtempSync(join(tmpdir(), 'beanbus-redis-'))];
+export async function startRedis({ durable = true, settings = [], isSentinel = false, port = undefined } = {}) {
+  port ??= await freePort();
+  const dir = mkdtempSync(join(tmpdir(), 'beanbus-redis-'));
   const storing = [
     'save ""',
     `appendonly ${durable ? 'yes' : 'no'}`,
@@ -64,16 +65,24 @@ export async function startSentinel() {
   return { master, replica, sentinel, remove: () => Promise.all([sentinel, master, replica].map((it) => it.remove())) };
 }
 
+/** A node also listens 10,000 ports higher, which Redis 6.2 cannot be told to change. */
+async function freeClusterPort() {
+  for (;;) {
+    const port = (await freePort()) - 10_000;
+    if (await freePort(port).catch(() => false)) return port;
+  }
+}
+
 /** Three masters with a third of the slots each, and a replica of the first. */
 export async function startCluster() {
   const nodes = [];
   for (let i = 0; i < 4; i++) {
-    const busPort = await freePort();
-    const settings = ['cluster-enabled yes', `cluster-port ${busPort}`, 'cluster-node-timeout 1500'];
-    const node = await startRedis({ durable: false, settings });
+    const settings = ['cluster-enabled yes', 'cluster-node-timeout 1500'];
+    const node = await startRedis({ durable: false, settings, port: await freeClusterPort() });
     node.ask('CLUSTER', 'SET-CONFIG-EPOCH', i + 1);
-    if (i < 3) node.ask('CLUSTER', 'ADDSLOTSRANGE', i * 5462, Math.min(i * 5462 + 5461, 16383));
-    for (const other of nodes) other.ask('CLUSTER', 'MEET', host, node.port, busPort);
+    const slots = Array.from({ length: 5462 }, (_, n) => i * 5462 + n).filter((slot) => slot < 16_384);
+    if (i < 3) node.ask('CLUSTER', 'ADDSLOTS', ...slots);
+    for (const other of nodes) other.ask('CLUSTER', 'MEET', host, node.port);
     nodes.push(Object.assign(node, { id: node.ask('CLUSTER', 'MYID') }));
   }
   const [masters, replica] = [nodes.slice(0, 3), nodes[3]];
