@@ -56,6 +56,7 @@ printTable(
       bundle("export { Observable, Subject, Subscription } from 'rxjs'").toLocaleString('en'),
       '',
     ],
+    ['`beanbus/bus` with RxJS', ...against(bundle("export * from '../dist/integrations/bus/index.js'"), 12_000), ''],
     ['One annotation alone', '', bundle("export { Singleton } from '../dist/index.js'").toLocaleString('en'), ''],
     ['The bundle with every export', '', bundle("export * from '../dist/index.js'").toLocaleString('en'), ''],
     [
