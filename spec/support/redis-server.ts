@@ -8,7 +8,7 @@ import { freePort, launch } from './processes.js';
 const host = '127.0.0.1';
 
 /** A real Redis on a free loopback port. A durable one writes each command to its append-only file before it answers. */
-export async function startRedis({ durable = true, settings = [], isSentinel = false, port = undefined } = {}) {
+export async function startRedis({ durable = true, settings = [], isSentinel = false, port } = {}) {
   port ??= await freePort();
   const dir = mkdtempSync(join(tmpdir(), 'beanbus-redis-'));
   const storing = [
