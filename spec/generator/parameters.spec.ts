@@ -45,6 +45,29 @@ describe('a parameter that may go without a bean', function () {
     ]);
   });
 
+  describe('and has a name', () => {
+    const beans = ['reports', 'shard1', 'us-east', 'ca'].map(
+      (name, i) => `/** @ApplicationScoped @Named ${name} */ export class Db${i} implements Db { id = '${name}'; }`,
+    );
+    const asking = (names) => {
+      const parameters = names.map((name, i) => `\n/** @Named ${name} */ db${i}?: Db`).join();
+      const ids = `[${names.map((_, i) => `db${i}?.id`).join()}]`;
+      return project({ 'app.ts': appOf([HEAD, ...beans].join('\n'), parameters, ids) });
+    };
+
+    it("is refused if that is one slip away from a bean's", async () => {
+      const typos = ['Reports', 'report', 'repports', 'reporst', 'raports'];
+      const problems = await asking(typos).problems();
+      expect(problems.map((each) => /none is named "(\w+)"/.exec(each)[1])).to.eql(typos);
+      for (const problem of problems) expect(problem).to.include('Did you mean "reports"?');
+    });
+
+    it('goes without if that is another name, however alike', async () => {
+      const result = await asking(['reports', 'shard2', 'us-west', 'cn']).result();
+      expect(result).to.eql(['reports', undefined, undefined, undefined]);
+    });
+  });
+
   it('goes without if it is a callback, a collection, a key of its own, or holds no bean', async () => {
     const parameters = `a?: (db: Db) => void, b?: Map<string, Db>, c?: Replica, d?: () => Promise<Absent>, e?: Tree`;
     expect(await appWith(parameters, '[a, b, c, d, e]').result()).to.eql(Array(5).fill(undefined));

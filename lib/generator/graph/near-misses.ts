@@ -1,5 +1,6 @@
 // A parameter that may go without a bean gets no error when none meets it, so one that was meant to have one gets it here.
 import { ts } from 'ts-morph';
+import { show } from '../../core/keys.js';
 import type { Problem } from '../model.js';
 import { problemAt } from '../problems.js';
 import type { NamedType, Written } from '../source/declared-types.js';
@@ -53,10 +54,37 @@ function problemOf(reader: Reader, request: Request, everywhere: Candidates): Pr
   );
 }
 
+/** Whether two names differ only by case, one letter or one swap. Short and numbered names are often that alike on purpose. */
+function isTypoOf(written: string, name: string): boolean {
+  const [a, b] = [written.toLowerCase(), name.toLowerCase()];
+  if (a === b) return true;
+  if (name.length < 4 || a.replace(/\d/g, '') === b.replace(/\d/g, '')) return false;
+  let at = 0;
+  while (a[at] === b[at]) at++;
+  const [x, y] = [a.slice(at), b.slice(at)];
+  const swapped = x.charAt(1) + x.charAt(0) + x.slice(2);
+  return x.slice(1) === y.slice(1) || x.slice(1) === y || x === y.slice(1) || swapped === y;
+}
+
+function misspelling({ name, location, key, qualifier }: Request, everywhere: Candidates): Problem | undefined {
+  const names = everywhere.of(key).flatMap((bean) => bean.qualifier ?? []);
+  if (qualifier === undefined || names.includes(qualifier)) return undefined;
+  const meant = names.find((each) => isTypoOf(qualifier, each));
+  if (meant === undefined) return undefined;
+  return problemAt(
+    location,
+    `${name} would never be given ${key!.name}, since none is named ${show(qualifier)}.`,
+    `Did you mean ${show(meant)}? To give it nothing, make this bean in a @Produces function.`,
+  );
+}
+
 /** `everywhere` has the beans of every environment. */
 export function nearMisses(reader: Reader, requests: readonly Request[], everywhere: Candidates): Problem[] {
   return requests
     .filter(({ optional, kind, isForeign }) => (optional || kind === 'list') && !isForeign)
-    .filter(({ kind, key }) => kind !== 'events' && kind !== 'streams' && everywhere.of(key).length === 0)
-    .flatMap((request) => attempt([], () => problemOf(reader, request, everywhere)) ?? []);
+    .filter(({ kind }) => kind !== 'events' && kind !== 'streams')
+    .flatMap((request) => {
+      if (everywhere.of(request.key).length > 0) return misspelling(request, everywhere) ?? [];
+      return attempt([], () => problemOf(reader, request, everywhere)) ?? [];
+    });
 }
