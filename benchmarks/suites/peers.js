@@ -1,8 +1,5 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
+import { timeContenders } from '../contenders.js';
 import { figure, median, printTable } from '../timing.js';
-
-const ROUNDS = 15;
 
 const races = {
   containers: {
@@ -30,32 +27,19 @@ const races = {
   },
 };
 
-async function reply(child) {
-  const abandon = new AbortController();
-  const exited = once(child, 'exit', abandon).then(() => Promise.reject(new Error('A contender failed.')));
-  return (await Promise.race([once(child, 'message'), exited]).finally(() => abandon.abort()))[0].time;
-}
-
 /** PEERS, a comma-separated list, narrows the field for a quick run. */
 for (const [kind, { peers: all, rows }] of Object.entries(races)) {
   const peers = all.filter((name) => process.env.PEERS?.split(',').includes(name) ?? true);
   if (peers.length === 0) continue;
-  const children = new Map();
-  for (const name of ['beanbus', ...peers, 'hand-wired']) {
-    children.set(name, fork(new URL('../contender.js', import.meta.url), [kind, name]));
-    await reply(children.get(name));
-  }
+  const names = ['beanbus', ...peers, 'hand-wired'];
+  const timesByRow = await timeContenders(kind, names, Object.keys(rows));
   const table = [];
   for (const [row, [title, target, fixedRival]] of Object.entries(rows)) {
-    const times = Object.fromEntries([...children.keys()].map((name) => [name, []]));
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const [name, child] of children) times[name].push(await (child.send(row), reply(child)));
-    }
+    const times = timesByRow[row];
     const rival = fixedRival ?? peers.toSorted((a, b) => median(times[a]) - median(times[b]))[0];
     const ratio = median(times.beanbus.map((time, round) => time / times[rival][round]));
     const verdict = `${ratio.toFixed(2)} × ${rival}${ratio > target ? ', **missed**' : ''}`;
     table.push([title, String(target), verdict, ...Object.values(times).map((each) => figure(median(each)))]);
   }
-  for (const child of children.values()) child.disconnect();
-  printTable(['Work, ns', 'Target', 'Ratio', ...children.keys()], table);
+  printTable(['Work, ns', 'Target', 'Ratio', ...names], table);
 }

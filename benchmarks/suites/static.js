@@ -1,11 +1,11 @@
 // The injector of `beanbus generate --static`, beside hand-wired code and the fastest peer.
-import { execFileSync, fork } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
+import { timeContenders } from '../contenders.js';
 import { tree } from '../fixtures.js';
 import { injectorFor, sourceOf, toJavaScript } from '../static-project.js';
 import { figure, median, milliseconds, printTable } from '../timing.js';
@@ -23,6 +23,10 @@ async function race(title, target, timers) {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, time] of Object.entries(timers)) times[name].push(await time());
   }
+  return rowOf(title, target, times);
+}
+
+function rowOf(title, target, times) {
   const { static: ours, 'hand-wired': hand, ...others } = times;
   const [peer] = Object.keys(others).sort((a, b) => median(times[a]) - median(times[b]));
   const ratio = median(ours.map((time, round) => time / hand[round]));
@@ -30,27 +34,17 @@ async function race(title, target, timers) {
   return [title, target, verdict, figure(median(ours)), figure(median(hand)), `${peer} ${figure(median(times[peer]))}`];
 }
 
-async function reply(child) {
-  const abandon = new AbortController();
-  const exited = once(child, 'exit', abandon).then(() => Promise.reject(new Error('A contender failed.')));
-  return (await Promise.race([once(child, 'message'), exited]).finally(() => abandon.abort()))[0].time;
-}
-
 async function warmRows() {
-  const children = [];
-  for (const name of ['static', 'hand-wired', ...peers]) {
-    children.push([name, fork(new URL('../contender.js', import.meta.url), ['containers', name])]);
-    await reply(children.at(-1)[1]);
-  }
-  const timers = (row) =>
-    Object.fromEntries(children.map(([name, child]) => [name, () => (child.send(row), reply(child))]));
-  const rows = [
-    await race('A tree of 8 dependents and 2 shared beans, ns', 1.5, timers('tree')),
-    await race('Open a request, get 3 disposable beans, destroy it, ns', 4, timers('context')),
-    await race('The same where each takes 2 shared beans, ns', 4, timers('contextWithDeps')),
+  const times = await timeContenders(
+    'containers',
+    ['static', 'hand-wired', ...peers],
+    ['tree', 'context', 'contextWithDeps'],
+  );
+  return [
+    rowOf('A tree of 8 dependents and 2 shared beans, ns', 1.5, times.tree),
+    rowOf('Open a request, get 3 disposable beans, destroy it, ns', 4, times.context),
+    rowOf('The same where each takes 2 shared beans, ns', 4, times.contextWithDeps),
   ];
-  for (const [, child] of children) child.disconnect();
-  return rows;
 }
 
 /** Each bean once, in order, by plain `new`. */
