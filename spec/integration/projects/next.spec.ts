@@ -28,6 +28,36 @@ const common = {
   ...answering('shared', `import { beans } from '@/app/beans';`, '++beans.container.get(beans.Visits).count'),
 };
 
+/** Streams the user's name a number of times, and says how many requests have a bean. */
+const streamingRoute = `
+  import { AsyncLocalStorage } from 'node:async_hooks';
+  import { setTimeout } from 'node:timers/promises';
+  import { Container } from 'beanbus';
+  import { withRequestContext } from 'beanbus/fetch';
+  import { headers } from 'next/headers';
+  import type { NextRequest } from 'next/server';
+
+  let open = 0;
+  class User {
+    name = '';
+    constructor() { open++; }
+    onPreDestroy() { open--; }
+  }
+  const container = new Container({ storage: new AsyncLocalStorage() }).registerScoped('request', User);
+
+  export const GET = withRequestContext(container, async (_: NextRequest, { params }: RouteContext<'/visits/[times]'>) => {
+    container.get(User).name = (await headers()).get('x-user')!;
+    let left = Number((await params).times);
+    const body = new ReadableStream({
+      async pull(controller) {
+        await setTimeout(5);
+        if (left-- > 0) controller.enqueue(new TextEncoder().encode(container.get(User).name));
+        else controller.close();
+      },
+    });
+    return new Response(body, { headers: { 'x-open': String(open) } });
+  });`;
+
 const tsconfig = (options) => ({
   compilerOptions: {
     strict: true,
@@ -87,6 +117,30 @@ describe('a project with Next.js 16', () => {
       });
     });
   }
+
+  it('gives each user of a streaming route their own beans, and ends them', async () => {
+    const app = tools.project({
+      ...common,
+      'tsconfig.json': tsconfig({}),
+      'app/visits/[times]/route.ts': streamingRoute,
+    });
+    app.run(tools.bin('next'), 'build');
+    await serve(app, [tools.bin('next'), 'start', '--hostname'], async (url) => {
+      const ask = (times, user, init = {}) => fetch(`${url}/visits/${times}`, { headers: { 'x-user': user }, ...init });
+      const users = Array.from({ length: 10 }, (_, index) => `user${index};`);
+      const bodies = await Promise.all(users.map(async (user) => (await ask(3, user)).text()));
+      expect(bodies).to.eql(users.map((user) => user.repeat(3)));
+      const reader = (await ask(Infinity, 'ann')).body.getReader();
+      await reader.read();
+      await reader.cancel();
+      await ask(Infinity, 'ann', { method: 'HEAD' });
+      // The request that asks is the one that is open.
+      await poll(
+        async () => (await ask(0, 'ann')).headers.get('x-open'),
+        (open) => open === '1',
+      );
+    });
+  });
 
   it('fails to build annotations with neither setting', () => {
     const app = tools.project({
