@@ -21,7 +21,7 @@ const RESERVED = [
   ...words('Method Name Scope Source SourceClass Step Subscription T View Waiter Wrap'),
   ...words('checkWrapper fault forMethod hookOf inTime isObject isPromise isThenable notReady report resumeSteps'),
   ...words('AsyncContext Host atHome captureAsyncContext'),
-  ...words('runSteps tie viewOf visit whenReady wrappersOf'),
+  ...words('runSteps tie viewOf visit whenReady whenSettled wrappersOf'),
 ];
 
 const SCOPE_MEMBERS = words(

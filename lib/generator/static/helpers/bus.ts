@@ -62,9 +62,8 @@ function visit<T>(app: AppScope, obtain: () => Instance<T>, work: (bean: T) => u
   } catch (error) {
     if (isRetry || (Object(error) as Members)['code'] !== 'CIRCULAR_DEPENDENCY') throw error;
     // The firer is the construction of the bean or of one of its deps, which must finish first.
-    Promise.resolve()
-      .then(() => visit(app, obtain, work, true))
-      .catch((failure) => report(app, failure));
+    const retried = whenSettled(Promise.resolve(), () => visit(app, obtain, work, true));
+    void whenSettled(retried, undefined, (failure) => report(app, failure));
     return undefined;
   }
   ${
@@ -76,13 +75,16 @@ function visit<T>(app: AppScope, obtain: () => Instance<T>, work: (bean: T) => u
     } finally {
       if (!isThenable(result)) instance.discard();
     }
-    return isThenable(result) ? Promise.resolve(result).finally(() => instance.discard()) : result;
+    if (!isThenable(result)) return result;
+    const outcome = Promise.resolve(result);
+    return whenSettled(Promise.allSettled([outcome]), () => (instance.discard(), outcome));
   };`
       : 'const use = (): unknown => work(instance.get());'
   }
   if (instance.state !== 'pending') return use();
   const ready = Instance.all([instance]);
-  const delivery = ready.then(
+  const delivery = whenSettled(
+    ready,
     () => (instance.state === 'ready' ? use() : undefined),
     (error: unknown) => {
       if (app.state === 'open') throw error;
@@ -91,10 +93,11 @@ function visit<T>(app: AppScope, obtain: () => Instance<T>, work: (bean: T) => u
   // Its failure is passed on below, a moment later.
   delivery.catch(() => undefined);
   // The bean may be waiting for the firer, so the firer does not wait for ever.
-  return inTime(app, 'The bean of an observer', Promise.allSettled([ready])).then(
+  return whenSettled(
+    inTime(app, 'The bean of an observer', Promise.allSettled([ready])),
     () => delivery,
     (timeout: unknown) => {
-      delivery.catch((error) => report(app, error));
+      void whenSettled(delivery, undefined, (error) => report(app, error));
       throw timeout;
     },
   );

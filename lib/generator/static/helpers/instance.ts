@@ -108,7 +108,7 @@ const get = (uses: Features, claims: boolean): string => `
     `/** Ends a dependent that nobody will hold. */
   discard(): void {
     if (!this.#bean.isDependent) return;
-    if (this.state === 'pending') void this.#cancel().then(() => this.discard());
+    if (this.state === 'pending') void whenSettled(this.#cancel(), () => this.discard());
     else this.#endAside(${uses.interceptors ? "'aroundDestroy'" : ''});
   }`,
   )}
@@ -240,7 +240,7 @@ ${get(uses, claims)}
     const settled = this.#cancel();
     const waited = inTime(this.scope.app, \`The construction of \${this.#bean.name}\`, settled);
     // One that takes too long is released whenever it finishes.
-    waited.catch(() => settled.then(() => this.#endAside(${hook})));
+    void whenSettled(waited, undefined, () => whenSettled(settled, () => this.#endAside(${hook})));
     return { run: (steps) => waited.then(() => end(steps)) };
   }
 
@@ -261,7 +261,7 @@ ${get(uses, claims)}
       if (!(this.#cancelled ? isEcho : this.#notify([error]))) report(this.scope.app, error);
       this.#fail();
     };
-    work.then(resume, fail);
+    void whenSettled(work, resume, fail);
   }
 
   /** Tells the waiters, and says whether there were any. */
@@ -315,7 +315,8 @@ ${get(uses, claims)}
     `#silence(): void {
     const { stops = [] } = this;
     this.stops = undefined;
-    for (const stop of stops) new Promise((resolve) => resolve(stop())).catch((error) => report(this.scope.app, error));
+    const fail = (error: unknown): void => report(this.scope.app, error);
+    for (const stop of stops) void whenSettled(new Promise((resolve) => resolve(stop())), undefined, fail);
   }`,
   )}
 

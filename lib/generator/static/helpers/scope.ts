@@ -43,6 +43,18 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
+/** \`then\`, in the caller's async context. zone.js runs \`then\` callbacks in batches, in that of whoever began the batch. */
+async function whenSettled<T>(work: Promise<T>, next?: (value: T) => unknown, recover?: (error: unknown) => unknown): Promise<unknown> {
+  let value;
+  try {
+    value = await work;
+  } catch (error) {
+    if (!recover) throw error;
+    return recover(error);
+  }
+  return next?.(value);
+}
+
 /** Hands over a failure that has no caller to throw to. */
 function report({ options }: AppScope, error: unknown): void {
   new Promise((resolve) => resolve((options.onError ?? console.error)(error))).catch(console.error);
@@ -54,7 +66,7 @@ function inTime(app: AppScope, name: string, work: PromiseLike<unknown>): Promis
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => {
       reject(fault('READY_TIMEOUT', \`\${name} did not settle within \${limit} ms. Check it, or raise closeTimeout.\`));
-      settled.catch((error) => report(app, error));
+      void whenSettled(settled, undefined, (error) => report(app, error));
     }, limit);
     void settled.then(resolve, reject).then(() => clearTimeout(timer));
   });
@@ -159,9 +171,8 @@ class Scope {
   /** Runs an ending for which no caller waits. */
   endAside(steps: Step[]): void {
     const work = { toStep: (): Step => ({ run: () => ended }) };
-    const ended: Promise<unknown> = runSteps(this.app, steps)
-      .catch((error) => report(this.app, error))
-      .then(() => this.busy?.delete(work));
+    const reported = whenSettled(runSteps(this.app, steps), undefined, (error) => report(this.app, error));
+    const ended: Promise<unknown> = reported.then(() => this.busy?.delete(work));
     (this.busy ??= new Set()).add(work);
   }
 

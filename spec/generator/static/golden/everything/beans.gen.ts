@@ -246,6 +246,18 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
+/** `then`, in the caller's async context. zone.js runs `then` callbacks in batches, in that of whoever began the batch. */
+async function whenSettled<T>(work: Promise<T>, next?: (value: T) => unknown, recover?: (error: unknown) => unknown): Promise<unknown> {
+  let value;
+  try {
+    value = await work;
+  } catch (error) {
+    if (!recover) throw error;
+    return recover(error);
+  }
+  return next?.(value);
+}
+
 /** Hands over a failure that has no caller to throw to. */
 function report({ options }: AppScope, error: unknown): void {
   new Promise((resolve) => resolve((options.onError ?? console.error)(error))).catch(console.error);
@@ -257,7 +269,7 @@ function inTime(app: AppScope, name: string, work: PromiseLike<unknown>): Promis
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => {
       reject(fault('READY_TIMEOUT', `${name} did not settle within ${limit} ms. Check it, or raise closeTimeout.`));
-      settled.catch((error) => report(app, error));
+      void whenSettled(settled, undefined, (error) => report(app, error));
     }, limit);
     void settled.then(resolve, reject).then(() => clearTimeout(timer));
   });
@@ -334,9 +346,8 @@ class Scope {
   /** Runs an ending for which no caller waits. */
   endAside(steps: Step[]): void {
     const work = { toStep: (): Step => ({ run: () => ended }) };
-    const ended: Promise<unknown> = runSteps(this.app, steps)
-      .catch((error) => report(this.app, error))
-      .then(() => this.busy?.delete(work));
+    const reported = whenSettled(runSteps(this.app, steps), undefined, (error) => report(this.app, error));
+    const ended: Promise<unknown> = reported.then(() => this.busy?.delete(work));
     (this.busy ??= new Set()).add(work);
   }
 
@@ -572,7 +583,7 @@ class Instance<T> {
   /** Ends a dependent that nobody will hold. */
   discard(): void {
     if (!this.#bean.isDependent) return;
-    if (this.state === 'pending') void this.#cancel().then(() => this.discard());
+    if (this.state === 'pending') void whenSettled(this.#cancel(), () => this.discard());
     else this.#endAside('aroundDestroy');
   }
 
@@ -583,7 +594,7 @@ class Instance<T> {
     const settled = this.#cancel();
     const waited = inTime(this.scope.app, `The construction of ${this.#bean.name}`, settled);
     // One that takes too long is released whenever it finishes.
-    waited.catch(() => settled.then(() => this.#endAside(hook)));
+    void whenSettled(waited, undefined, () => whenSettled(settled, () => this.#endAside(hook)));
     return { run: (steps) => waited.then(() => end(steps)) };
   }
 
@@ -604,7 +615,7 @@ class Instance<T> {
       if (!(this.#cancelled ? isEcho : this.#notify([error]))) report(this.scope.app, error);
       this.#fail();
     };
-    work.then(resume, fail);
+    void whenSettled(work, resume, fail);
   }
 
   /** Tells the waiters, and says whether there were any. */
@@ -653,7 +664,8 @@ class Instance<T> {
   #silence(): void {
     const { stops = [] } = this;
     this.stops = undefined;
-    for (const stop of stops) new Promise((resolve) => resolve(stop())).catch((error) => report(this.scope.app, error));
+    const fail = (error: unknown): void => report(this.scope.app, error);
+    for (const stop of stops) void whenSettled(new Promise((resolve) => resolve(stop())), undefined, fail);
   }
 
   #endAside(hook: EndingHook): void {
@@ -892,9 +904,8 @@ function visit<T>(app: AppScope, obtain: () => Instance<T>, work: (bean: T) => u
   } catch (error) {
     if (isRetry || (Object(error) as Members)['code'] !== 'CIRCULAR_DEPENDENCY') throw error;
     // The firer is the construction of the bean or of one of its deps, which must finish first.
-    Promise.resolve()
-      .then(() => visit(app, obtain, work, true))
-      .catch((failure) => report(app, failure));
+    const retried = whenSettled(Promise.resolve(), () => visit(app, obtain, work, true));
+    void whenSettled(retried, undefined, (failure) => report(app, failure));
     return undefined;
   }
   const use = (): unknown => {
@@ -904,11 +915,14 @@ function visit<T>(app: AppScope, obtain: () => Instance<T>, work: (bean: T) => u
     } finally {
       if (!isThenable(result)) instance.discard();
     }
-    return isThenable(result) ? Promise.resolve(result).finally(() => instance.discard()) : result;
+    if (!isThenable(result)) return result;
+    const outcome = Promise.resolve(result);
+    return whenSettled(Promise.allSettled([outcome]), () => (instance.discard(), outcome));
   };
   if (instance.state !== 'pending') return use();
   const ready = Instance.all([instance]);
-  const delivery = ready.then(
+  const delivery = whenSettled(
+    ready,
     () => (instance.state === 'ready' ? use() : undefined),
     (error: unknown) => {
       if (app.state === 'open') throw error;
@@ -917,10 +931,11 @@ function visit<T>(app: AppScope, obtain: () => Instance<T>, work: (bean: T) => u
   // Its failure is passed on below, a moment later.
   delivery.catch(() => undefined);
   // The bean may be waiting for the firer, so the firer does not wait for ever.
-  return inTime(app, 'The bean of an observer', Promise.allSettled([ready])).then(
+  return whenSettled(
+    inTime(app, 'The bean of an observer', Promise.allSettled([ready])),
     () => delivery,
     (timeout: unknown) => {
-      delivery.catch((error) => report(app, error));
+      void whenSettled(delivery, undefined, (error) => report(app, error));
       throw timeout;
     },
   );
