@@ -2,7 +2,7 @@
 import { acrossCopies } from '../core/copies.js';
 import { packDeps } from '../core/dependencies.js';
 import { combine, InvalidArgumentError } from '../core/errors.js';
-import { isThenable } from '../core/promises.js';
+import { after, isThenable, onFailure } from '../core/promises.js';
 import { CALL, type Call } from '../core/translator.js';
 import { membersOf, type Member } from './members.js';
 
@@ -59,10 +59,7 @@ function inTurn(steps: (() => unknown)[], errors?: unknown[]): unknown {
   for (let step; (step = steps.shift());) {
     try {
       const result = step();
-      if (isThenable(result))
-        return Promise.resolve(result)
-          .catch(recover)
-          .then(() => inTurn(steps, errors));
+      if (isThenable(result)) return after(onFailure(result, recover), () => inTurn(steps, errors));
     } catch (error) {
       recover(error);
     }

@@ -3,7 +3,7 @@ import { NONE, unique } from '../core/collections.js';
 import { construction, outsideConstruction } from '../core/construction.js';
 import { combine, LimitExceededError } from '../core/errors.js';
 import { label, nameOf, type Key } from '../core/keys.js';
-import { ignore, isThenable } from '../core/promises.js';
+import { after, ignore, isThenable } from '../core/promises.js';
 import { isWithin, runAround, type Fired } from './interceptors.js';
 import { Outcomes } from './outcomes.js';
 import { contextOf, type Port } from './port.js';
@@ -189,7 +189,7 @@ export class EventHub {
     const context = currentContext?.get();
     const send = (into: Outcomes): unknown =>
       currentContext!.run(context, () => this.#deliver(rest, key, qualifier, event, interceptors, into));
-    const sent = currentContext && blocker.then(() => new Outcomes(outcomes).gather(send));
+    const sent = currentContext && after(blocker, () => new Outcomes(outcomes).gather(send));
     ports.forEach((port, i) =>
       follow(
         { name: label(key, qualifier), handlerName: '', port },

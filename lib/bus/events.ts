@@ -13,7 +13,7 @@ import {
   type Rules,
 } from '../core/checks.js';
 import { checkKey, label, type Key, type QualifierOptions } from '../core/keys.js';
-import { ignore, isThenable } from '../core/promises.js';
+import { ignore, isThenable, onFailure } from '../core/promises.js';
 import { ContextEnding, ContextOpened } from './context-events.js';
 import { queued, type Attempt } from './delivery-queue.js';
 import { idle } from './drain.js';
@@ -72,7 +72,7 @@ export class EventsView implements Events {
       // A container that has closed has waited for its deliveries already.
       subscription.add(() => {
         const detached: unknown = detach(container.closed ? 0 : container.closeTimeout);
-        if (isThenable(detached)) detached.then(undefined, (error) => container.report(error));
+        if (isThenable(detached)) void onFailure(detached, (error) => container.report(error));
       });
       return run as Handler;
     });

@@ -2,7 +2,7 @@
 import type { Subscribable, Subscriber as Observer } from 'rxjs';
 import { InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
-import { isThenable } from '../core/promises.js';
+import { after, isThenable } from '../core/promises.js';
 
 type Feed = (observer: Observer<unknown>) => unknown;
 
@@ -46,7 +46,7 @@ export function readSource(source: never): Feed {
     return (observer) => feedAtOnce(Array.prototype.values.call(source), observer);
   }
   if (isThenable(members)) {
-    return (observer) => members.then((value) => feedAtOnce([value], observer), observer.error.bind(observer));
+    return (observer) => after(members, (value) => feedAtOnce([value], observer), observer.error.bind(observer));
   }
   if (has(Symbol.asyncIterator)) return (observer) => feedLater(source, observer);
   if (has(Symbol.iterator)) return (observer) => feedAtOnce(source, observer);

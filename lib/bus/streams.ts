@@ -1,7 +1,7 @@
 import type { ObservableInput, Subscription } from 'rxjs';
 import { aBoolean, aFunction, check, checkOptions, oneQualifier, qualifierOf, type Rules } from '../core/checks.js';
 import { checkKey, type Key, type QualifierOptions } from '../core/keys.js';
-import { ignore, isThenable } from '../core/promises.js';
+import { ignore, isThenable, onFailure } from '../core/promises.js';
 import { Observable } from '../core/rxjs.js';
 import { checkOpen, contextOf, openObservable, openSubscription, type Port } from './port.js';
 import { subscribeRules } from './rules.js';
@@ -97,7 +97,7 @@ export class StreamsView implements Streams {
     return (value) => {
       try {
         const result = callback(value);
-        if (isThenable(result)) result.then(undefined, report);
+        if (isThenable(result)) void onFailure(result, report);
       } catch (error) {
         report(error);
       }

@@ -1,7 +1,7 @@
 import type { Subscription } from 'rxjs';
 import { answerOf } from '../core/checks.js';
 import type { Key } from '../core/keys.js';
-import { ignore, promised } from '../core/promises.js';
+import { after, ignore, promised } from '../core/promises.js';
 import { callHandler, type Fired } from './interceptors.js';
 import type { Outcomes } from './outcomes.js';
 import type { Port } from './port.js';
@@ -93,8 +93,12 @@ export function follow(
     else container.report(error, `The subscriber ${handlerName} of ${name} failed:`);
     end();
   };
-  const recover = onError ? (error: unknown) => promised(() => onError(error, event)).then(end, fail) : fail;
-  const delivery: Promise<void> = Promise.resolve(result).then(end, recover);
+  const recover = (error: unknown): void | Promise<void> => {
+    if (!onError) return fail(error);
+    const handled = promised(() => onError(error, event));
+    return after(handled, end, fail);
+  };
+  const delivery: Promise<void> = after(result, end, recover);
   container.deliveries.set(delivery, name);
   return delivery;
 }

@@ -6,6 +6,7 @@ import type { ContextState } from '../contexts/context-state.js';
 import { NONE } from '../core/collections.js';
 import { acrossCopies } from '../core/copies.js';
 import { ANY, label, type Key } from '../core/keys.js';
+import { onFailure } from '../core/promises.js';
 import type { ContainerState } from '../registry/container-state.js';
 
 /** The event that `start()` fires once every singleton is ready. */
@@ -61,7 +62,7 @@ export function announceContext(
   const sent = outcomes.gather(() =>
     container.root.events.fireIn(context, portOf(container), key, context.scope, handle, outcomes),
   );
-  const reported = sent.catch((error) =>
+  const reported = onFailure(sent, (error) =>
     container.report(error, `A subscriber of ${label(key, context.scope)} failed:`),
   );
   return outcomes.isDone ? undefined : reported;

@@ -4,6 +4,7 @@ import { NONE } from '../core/collections.js';
 import { outsideConstruction } from '../core/construction.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import type { Key, QualifierOptions } from '../core/keys.js';
+import { onFailure } from '../core/promises.js';
 import { adopt } from '../factories/construction.js';
 import { claim } from '../instances/claims.js';
 import { onBehalfOf } from '../instances/failures.js';
@@ -91,7 +92,8 @@ export function addInterceptor(
   const bean = ownBean(registrar, key, options, 'addInterceptor');
   check(interceptors, anArray, 'The interceptors of addInterceptor');
   const added = Array.from(interceptors, (each) => interceptorEntry(each, labelOf(bean), registrar));
-  addWrappers(registrar, bean, 'interceptors', added, () => void destroyBeans(makersOf(added)).catch(container.report));
+  const endMakers = (): void => void onFailure(destroyBeans(makersOf(added)), container.report);
+  addWrappers(registrar, bean, 'interceptors', added, endMakers);
 }
 
 export function interceptAll(registrar: Registrar, interceptor: unknown, where: InterceptorEntry['where']): void {
@@ -106,7 +108,7 @@ export function interceptAll(registrar: Registrar, interceptor: unknown, where: 
   use([...container.commonInterceptors, added]);
   registrar.onUnload(() => {
     use(container.commonInterceptors.filter((each) => each !== added));
-    destroyBeans(makersOf([added])).catch(container.report);
+    void onFailure(destroyBeans(makersOf([added])), container.report);
   });
 }
 

@@ -8,6 +8,7 @@ import { outsideConstruction } from '../core/construction.js';
 import type { WithArgs } from '../core/dependencies.js';
 import { containerClosed, InvalidArgumentError } from '../core/errors.js';
 import type { ArgsOf, Key, QualifierOptions, ValueOf } from '../core/keys.js';
+import { onFailure } from '../core/promises.js';
 import type { Observable } from '../core/rxjs.js';
 import { provide } from '../factories/kept.js';
 import { running } from '../instances/running.js';
@@ -141,7 +142,7 @@ export function openContext(
   const { defaultSession } = container.currentContext;
   const context = contexts.open(scope, parent, options?.id);
   if (options !== undefined) watchContext(context, options);
-  if (defaultSession !== undefined && scope === 'session') destroyNow(defaultSession).catch(contexts.report);
+  if (defaultSession !== undefined && scope === 'session') void onFailure(destroyNow(defaultSession), contexts.report);
   return announceOpening(container, context);
 }
 

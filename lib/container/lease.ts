@@ -2,6 +2,7 @@
 import { CLOSING, type ContextState } from '../contexts/context-state.js';
 import { NONE } from '../core/collections.js';
 import type { ParsedDep } from '../core/dependencies.js';
+import { after } from '../core/promises.js';
 import { isLive, type InstanceRecord } from '../instances/record.js';
 import { addTargets, waitFor } from '../instances/waiting.js';
 import { discard, Teardown } from '../lifecycle/teardown.js';
@@ -94,7 +95,8 @@ export class Lease {
     this.#records = gather(container, this.#dep, context, args, true);
     const targets = addTargets(new Map(), this.#records, false);
     if (targets.size === 0) return this.#finish();
-    this.settled = waitFor(targets).then(
+    this.settled = after(
+      waitFor(targets),
       () => this.#attempt(() => this.#finish()),
       (error) => {
         // What was ended while it was being made has not failed: the next look-up tells what stands in its place.

@@ -1,7 +1,7 @@
 // What the folders below `container/` need from those above them.
 import { ContextEnding } from '../bus/context-events.js';
 import { homeOf, OPEN, type ContextState } from '../contexts/context-state.js';
-import { bounded } from '../core/promises.js';
+import { bounded, onFailure } from '../core/promises.js';
 import { createFactory } from '../factories/create-factory.js';
 import type { ContainerState, Services } from '../registry/container-state.js';
 import { announceContext } from './announcements.js';
@@ -16,9 +16,9 @@ function announceEnd(container: ContainerState, contexts: readonly ContextState[
         .set(context, announceContext(container, ContextEnding, context, handleOf(container, context)));
     return announced.get(context) ?? [];
   });
-  return waits.length === 0
-    ? undefined
-    : bounded(Promise.all(waits), container, () => 'A subscriber of ContextEnding').catch(container.report);
+  if (waits.length === 0) return undefined;
+  const heard = bounded(Promise.all(waits), container, () => 'A subscriber of ContextEnding');
+  return onFailure(heard, container.report);
 }
 
 /** The contexts whose end has been announced, each with the promise of its handlers. */
@@ -36,7 +36,7 @@ async function runInNewContext(
     return await context.run(work);
   } finally {
     // The handler's own outcome stands, or a failure to end would have it run again.
-    await context.destroy().catch(container.report);
+    await onFailure(context.destroy(), container.report);
   }
 }
 

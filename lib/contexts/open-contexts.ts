@@ -1,7 +1,7 @@
 import { deleteFrom, entryOf, newMap, unique } from '../core/collections.js';
 import { InvalidArgumentError } from '../core/errors.js';
 import { show } from '../core/keys.js';
-import { promised } from '../core/promises.js';
+import { onFailure, promised } from '../core/promises.js';
 import { activeHome, CLOSING, contextEnded, ContextState, OPEN, withNested, type Watch } from './context-state.js';
 import type { CurrentContext } from './current-context.js';
 
@@ -92,7 +92,7 @@ export class OpenContexts {
     this.#watched.delete(context);
     context.watch = undefined;
     watch.idle?.stop();
-    for (const listener of watch.listeners) promised(listener).catch(this.report);
+    for (const listener of watch.listeners) void onFailure(promised(listener), this.report);
   }
 
   /** Ends every context but the default session, once their instances have ended. */

@@ -18,6 +18,30 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isObject(value) && typeof (value as PromiseLike<unknown>).then === 'function';
 }
 
+/**
+ * `then`, for a callback that may reach a user's code. Bluebird and zone.js run `then` callbacks in batches, in the async
+ * context of whoever began the batch, and zone.js does so for native promises too. `await` keeps the caller's context.
+ */
+export async function after<T, Next, Recovered = never>(
+  work: T | PromiseLike<T>,
+  next: (value: T) => Next | PromiseLike<Next>,
+  recover?: (error: unknown) => Recovered | PromiseLike<Recovered>,
+): Promise<Next | Recovered> {
+  let value;
+  try {
+    value = await work;
+  } catch (error) {
+    if (!recover) throw error;
+    return recover(error);
+  }
+  return next(value);
+}
+
+/** `catch`, in the caller's async context, for work whose value is not wanted. */
+export function onFailure(work: unknown, recover: (error: unknown) => void): Promise<void> {
+  return after(work, ignore, recover);
+}
+
 /** Runs `work` now, and gives what it throws as a rejection. */
 export function promised<T>(work: () => T | Promise<T>): Promise<T> {
   try {
@@ -52,7 +76,7 @@ export function within<T>(work: Promise<T>, timeout: number, timedOut: () => unk
 export function bounded(work: PromiseLike<unknown>, policy: EndingPolicy, name: () => string): Promise<void> {
   const followed = Promise.resolve(work).then(ignore);
   return within(followed, policy.closeTimeout, () => {
-    followed.catch((error) => policy.report(error));
+    void onFailure(followed, (error) => policy.report(error));
     return unsettled(name(), policy);
   });
 }

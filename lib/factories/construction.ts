@@ -1,4 +1,5 @@
 // Takes a record from its new instance to ready or failed. It runs synchronously until a step gives a promise.
+import { after } from '../core/promises.js';
 import { claim, takeOn } from '../instances/claims.js';
 import { creationFailure } from '../instances/failures.js';
 import {
@@ -53,7 +54,8 @@ export function suspend(record: InstanceRecord, promise: Promise<unknown>, next:
   }
   record.state = PENDING;
   record.bean.container.root.tracer?.suspended(record);
-  promise.then(
+  void after(
+    promise,
     (result) => resume(record, next, result),
     (error) => resume(record, rethrow, error),
   );

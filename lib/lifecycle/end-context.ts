@@ -1,6 +1,6 @@
 // The three endings of a context.
 import { CLOSED, CLOSING, INVALIDATED, OPEN, withNested, type ContextState } from '../contexts/context-state.js';
-import { DONE } from '../core/promises.js';
+import { after, DONE, onFailure } from '../core/promises.js';
 import { recordsIn } from '../instances/lists.js';
 import { Teardown } from './teardown.js';
 
@@ -19,7 +19,8 @@ export function destroyContext(context: ContextState): Promise<void> {
 function announceAndDestroy(context: ContextState): Promise<void> {
   context.phase = INVALIDATED;
   context.contexts.unlist(context);
-  return context.contexts.announceEnd(withNested(context))?.then(() => destroyNow(context)) ?? destroyNow(context);
+  const announced = context.contexts.announceEnd(withNested(context));
+  return announced ? after(announced, () => destroyNow(context)) : destroyNow(context);
 }
 
 export function destroyNow(context: ContextState): Promise<void> {
@@ -36,7 +37,7 @@ function runToEnd(teardown: Teardown, context: ContextState): Promise<void> {
 export function invalidateContext(context: ContextState): Promise<void> {
   if (context.phase === OPEN) context.phase = INVALIDATED;
   context.contexts.unlist(context);
-  return context.nested === undefined ? destroyContext(context).catch(context.contexts.report) : DONE;
+  return context.nested === undefined ? onFailure(destroyContext(context), context.contexts.report) : DONE;
 }
 
 /** What is scheduled last runs first, so nested contexts end before those around them. */

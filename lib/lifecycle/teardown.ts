@@ -1,6 +1,6 @@
 import { NONE } from '../core/collections.js';
 import { combine } from '../core/errors.js';
-import { bounded, DONE, ignore, isThenable } from '../core/promises.js';
+import { after, bounded, DONE, ignore, isThenable, onFailure } from '../core/promises.js';
 import { interrupted } from '../instances/failures.js';
 import { callDisposer, callOutermost, callPreDestroy } from '../instances/hooks.js';
 import { infoOf } from '../instances/info.js';
@@ -101,13 +101,12 @@ export class Teardown {
   /** The time limits of all pending records start together, so that many hung factories cost one timeout. */
   #cancel(record: InstanceRecord): void {
     const { finished } = cancel(record);
-    const settled = bounded(finished, record.bean.container, () => `The construction of ${labelOf(record.bean)}`).catch(
-      (error) => {
-        this.fail(error);
-        delist(record);
-        releaseWhenFinished(record);
-      },
-    );
+    const inTime = bounded(finished, record.bean.container, () => `The construction of ${labelOf(record.bean)}`);
+    const settled = onFailure(inTime, (error) => {
+      this.fail(error);
+      delist(record);
+      releaseWhenFinished(record);
+    });
     (this.#constructions ??= new Map()).set(record, settled);
   }
 
@@ -234,12 +233,12 @@ function finish(record: InstanceRecord): void {
 
 /** Ends a record for which no caller waits. */
 export function endUnattended(record: InstanceRecord, destroying = false): void {
-  new Teardown(destroying).end([record]).run().catch(record.bean.container.report);
+  void onFailure(new Teardown(destroying).end([record]).run(), record.bean.container.report);
 }
 
 /** Gives up on a record that is being made, and ends it whenever its factory finishes. */
 export function releaseWhenFinished(record: InstanceRecord): void {
-  cancel(record).finished.then(() => endUnattended(record, record.bean.lifetime === 'dependent'), ignore);
+  void after(cancel(record).finished, () => endUnattended(record, record.bean.lifetime === 'dependent'), ignore);
 }
 
 /** Ends a dependent that was made for a look-up that then failed, since nobody else can reach it. */

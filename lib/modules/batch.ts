@@ -1,3 +1,4 @@
+import { onFailure } from '../core/promises.js';
 import { latestOrder } from '../factories/construction.js';
 import type { InstanceRecord } from '../instances/record.js';
 import { destroyBeans, madeOn, scheduleDestroy } from '../lifecycle/end-beans.js';
@@ -27,7 +28,7 @@ export class Batch {
     } catch (error) {
       const teardown = scheduleDestroy(new Teardown(false), batch.#added, batch.tainted());
       batch.restore();
-      teardown.run().catch(container.report);
+      void onFailure(teardown.run(), container.report);
       throw error;
     }
     batch.commit();
@@ -61,7 +62,7 @@ export class Batch {
   }
 
   commit(): void {
-    if (this.#replaced.size > 0) destroyBeans([...this.#replaced]).catch(this.#container.report);
+    if (this.#replaced.size > 0) void onFailure(destroyBeans([...this.#replaced]), this.#container.report);
   }
 
   /** Puts the replaced beans back, once those that were added are being destroyed. */
@@ -71,7 +72,7 @@ export class Batch {
       if (old.destroyed) continue;
       if (keysOf(old).some((key) => old.layer.rivalsOf(old.registration, key).some((rival) => !rival.destroyed))) {
         // Someone else has taken its place meanwhile.
-        destroyBeans([old]).catch(container.report);
+        void onFailure(destroyBeans([old]), container.report);
       } else {
         container.departing.delete(old);
         container.add(old);

@@ -5,7 +5,7 @@ import { aBoolean, checkOptions } from '../core/checks.js';
 import { outsideConstruction } from '../core/construction.js';
 import { containerClosed } from '../core/errors.js';
 import { show } from '../core/keys.js';
-import { bounded, deferred, DONE, ignore } from '../core/promises.js';
+import { after, bounded, deferred, DONE, ignore, onFailure } from '../core/promises.js';
 import { StrictError } from '../core/warnings.js';
 import { asCancellation, isEchoOfCancellation } from '../lifecycle/cancel.js';
 import { scheduleDestroy } from '../lifecycle/end-beans.js';
@@ -85,7 +85,7 @@ function begin(container: ContainerState, layer: Layer, module: Module, makeView
     ready: undefined,
     abort: ignore,
     unloaded: undefined,
-    evict: () => void drop([load]).catch(container.report),
+    evict: () => void onFailure(drop([load]), container.report),
   };
   const former = loads.get(module)?.unloaded;
   loadsByContainer.set(container, loads.set(module, load));
@@ -93,7 +93,7 @@ function begin(container: ContainerState, layer: Layer, module: Module, makeView
   for (const { cleanups } of [container, load.layer]) cleanups.add(load.evict);
   load.registered = new Promise((resolve, reject) => {
     load.abort = reject;
-    register(load, former, makeView).then(resolve, (error) => {
+    void after(register(load, former, makeView), resolve, (error) => {
       if (!load.unloaded) reject(error);
       else if (!isEchoOfCancellation(error)) container.report(error);
     });
@@ -216,7 +216,7 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker, o
   if (container.resetting) await container.resetting;
   by.checkOpen();
   for (let former; options?.replace && (former = formerEditions(container, module)).length > 0; by.checkOpen()) {
-    await drop(former).catch(container.report);
+    await onFailure(drop(former), container.report);
   }
   const namesakes = options?.replace === undefined ? warnOfNamesakes(container, module) : [];
   by.within?.uses.add(module);
@@ -234,7 +234,7 @@ export async function load(by: Registrar, module: Module, makeView: ViewMaker, o
     if (!by.batch) commit(loading);
   } catch (error) {
     loading.ready = undefined;
-    await release(loading, holder).catch(container.report);
+    await onFailure(release(loading, holder), container.report);
     throw error;
   }
 }

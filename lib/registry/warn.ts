@@ -1,5 +1,5 @@
 import { outsideConstruction } from '../core/construction.js';
-import { promised } from '../core/promises.js';
+import { onFailure, promised } from '../core/promises.js';
 import type { StrictError } from '../core/warnings.js';
 import type { ContainerState } from './container-state.js';
 
@@ -12,6 +12,7 @@ export function warn(container: ContainerState, warning: StrictError, cause: obj
   const [known, mark] = typeof cause === 'string' ? [warnedNames, `${code} ${cause}`] : [warnedObjects, cause];
   if (known.has(mark as never)) return;
   known.add(mark as never);
-  if (!dryRun) promised(() => outsideConstruction(() => onWarning({ code, message }))).catch(container.report);
+  const tell = (): unknown => outsideConstruction(() => onWarning({ code, message }));
+  if (!dryRun) void onFailure(promised(tell), container.report);
   else if (strict) dryRun.push(warning);
 }

@@ -1,6 +1,7 @@
 // From a dep to what it injects: one bean, none or all of a key.
 import type { ContextState } from '../contexts/context-state.js';
 import type { ParsedDep } from '../core/dependencies.js';
+import { after } from '../core/promises.js';
 import { notFound } from '../instances/failures.js';
 import { isCurrent, READY, type InstanceRecord } from '../instances/record.js';
 import { currentRecord, noteUse, running } from '../instances/running.js';
@@ -80,7 +81,8 @@ export function supplyWhenReady(
   const targets = addTargets(new Map(), records, false);
   if (targets.size === 0) return deliver(dep, records, each);
   const asker = currentRecord();
-  return waitFor(targets).then(
+  return after(
+    waitFor(targets),
     () => {
       // Still on the asker's behalf, which may thereby be built on a layer.
       running.current = asker;

@@ -2,7 +2,7 @@
 import { activeHome, type ContextState } from '../contexts/context-state.js';
 import { CircularDependencyError } from '../core/bean-errors.js';
 import { ReadyTimeoutError } from '../core/errors.js';
-import { DONE, ignore, isThenable, within } from '../core/promises.js';
+import { after, DONE, ignore, isThenable, onFailure, within } from '../core/promises.js';
 import { liveRecord } from '../instances/lists.js';
 import { isLive, PENDING, READY, type InstanceRecord } from '../instances/record.js';
 import { describePending, waitFor } from '../instances/waiting.js';
@@ -34,7 +34,15 @@ function use(record: InstanceRecord, work: Work): unknown {
   } finally {
     if (!isThenable(result)) discard(record);
   }
-  return isThenable(result) ? Promise.resolve(result).finally(() => discard(record)) : result;
+  return isThenable(result) ? discardAfter(result, record) : result;
+}
+
+async function discardAfter(result: PromiseLike<unknown>, record: InstanceRecord): Promise<unknown> {
+  try {
+    return await result;
+  } finally {
+    discard(record);
+  }
 }
 
 /** The caller may be the very construction that the record waits for, so it is not kept waiting for ever. */
@@ -42,7 +50,8 @@ function useWhenReady(record: InstanceRecord, context: ContextState | undefined,
   const { bean } = record;
   const { container } = bean;
   const ready = waitFor(new Map([[record, false]]));
-  const delivery = ready.then(
+  const delivery = after(
+    ready,
     () => (isLive(record) ? container.currentContext.run(context, use, record, work) : undefined),
     (error) => {
       // A bean that was ended before it became ready is skipped, like any other that is ending.
@@ -50,7 +59,7 @@ function useWhenReady(record: InstanceRecord, context: ContextState | undefined,
     },
   );
   return within(ready.catch(ignore), container.closeTimeout, () => {
-    delivery.catch((error) => container.report(error));
+    void onFailure(delivery, (error) => container.report(error));
     return new ReadyTimeoutError(
       `An event has waited ${container.closeTimeout} ms for ${labelOf(bean)}, and is delivered if that becomes ready:${describePending([record])}`,
       'If one of these awaits fireWait for the event, use fire instead.',
@@ -79,6 +88,7 @@ export function visit(
   if (record?.state === READY) return container.currentContext.run(context, use, record, work);
   if (record?.state === PENDING) return useWhenReady(record, context, work);
   // The caller is the construction of the bean or of one of its deps, which must finish first.
-  DONE.then(() => visit(bean, context, ifExists, work, true)).catch((error) => container.report(error));
+  const retried = after(DONE, () => visit(bean, context, ifExists, work, true));
+  void onFailure(retried, container.report);
   return undefined;
 }

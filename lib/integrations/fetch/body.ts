@@ -1,6 +1,6 @@
 import { Alarm } from '../../core/alarm.js';
 import { ReadyTimeoutError } from '../../core/errors.js';
-import { CLOSE_TIMEOUT, ignore, within } from '../../core/promises.js';
+import { CLOSE_TIMEOUT, ignore, onFailure, within } from '../../core/promises.js';
 import type { Visit } from './visit.js';
 
 type Chunk = Uint8Array<ArrayBuffer>;
@@ -66,7 +66,7 @@ export class Body {
         `A response body did not finish cancelling within ${CLOSE_TIMEOUT} ms, so its request's beans were ended.`,
         'Have its source stop waiting when it is cancelled, or when request.signal aborts.',
       );
-    await within(cancelled, CLOSE_TIMEOUT, late, false).catch((error) => {
+    await onFailure(within(cancelled, CLOSE_TIMEOUT, late, false), (error) => {
       if (error !== reason) this.#visit.container.report(error);
     });
     this.#visit.end();

@@ -1,4 +1,4 @@
-import { deferred } from '../../core/promises.js';
+import { deferred, onFailure } from '../../core/promises.js';
 import type { Container, Context } from '../../index.js';
 import { VIEWPOINT } from '../../resolution/lookups.js';
 import { hostOf } from '../host.js';
@@ -50,6 +50,6 @@ export class Visit {
     this.#isOver = true;
     if (visits.get(this.request) === this) visits.delete(this.request);
     InProgress.of(this.container).remove();
-    this.#settle(this.#context.destroy().catch((error) => this.container.report(error)));
+    this.#settle(onFailure(this.#context.destroy(), (error) => this.container.report(error)));
   }
 }

@@ -1,3 +1,4 @@
+import { onFailure } from '../../core/promises.js';
 import { StrictError } from '../../core/warnings.js';
 import type { Container, Context } from '../../index.js';
 import { hostOf } from '../host.js';
@@ -54,7 +55,7 @@ export class Visit implements Participant {
     const live = visits.get(this.#response)!;
     live.splice(live.indexOf(this), 1);
     InProgress.of(this.mount.container).remove();
-    this.context.destroy().catch((error) => this.mount.container.report(error));
+    void onFailure(this.context.destroy(), (error) => this.mount.container.report(error));
   }
 
   answeredLate(): void {

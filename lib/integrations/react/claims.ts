@@ -5,6 +5,7 @@ import { Alarm } from '../../core/alarm.js';
 import type { ParsedDep } from '../../core/dependencies.js';
 import { combine } from '../../core/errors.js';
 import { label } from '../../core/keys.js';
+import { onFailure } from '../../core/promises.js';
 import { LimitExceededError, Shutdown, type Container } from '../../index.js';
 import { Held } from './held.js';
 import { isServer, type Page } from './page.js';
@@ -74,7 +75,7 @@ export class Claim extends Held {
   }
 
   end(): void {
-    this.release().catch((error) => this.request.container.report(error));
+    void onFailure(this.release(), (error) => this.request.container.report(error));
   }
 }
 
@@ -204,7 +205,7 @@ function poolsOf(container: Container): Pools {
       .subscribe(Shutdown, () => made.releaseAll())
       .add(() => {
         poolsByContainer.delete(container);
-        made.releaseAll().catch((error) => container.report(error));
+        void onFailure(made.releaseAll(), (error) => container.report(error));
       });
     poolsByContainer.set(container, pools);
   }

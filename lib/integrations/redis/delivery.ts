@@ -1,5 +1,5 @@
 import type { EventsView } from '../../bus/events.js';
-import { isThenable } from '../../core/promises.js';
+import { isThenable, onFailure } from '../../core/promises.js';
 import type { Host } from '../../core/warnings.js';
 import type { Container } from '../../index.js';
 import { hostOf } from '../host.js';
@@ -85,7 +85,7 @@ export class Delivery {
       return await context.run(() => this.#fire(event));
     } finally {
       // The handlers' own outcome stands, or a failure to end would have them run again.
-      await context.destroy().catch((error) => this.container.report(error));
+      await onFailure(context.destroy(), (error) => this.container.report(error));
     }
   }
 

@@ -7,7 +7,7 @@ import type { Dep, Injected, Instance } from '../../core/dependencies.js';
 import { BeanNotReadyError } from '../../core/bean-errors.js';
 import { InvalidArgumentError } from '../../core/errors.js';
 import { checkKey, isObject, nameOf, type Class, type Key, type ValueOf } from '../../core/keys.js';
-import { isThenable } from '../../core/promises.js';
+import { after, isThenable } from '../../core/promises.js';
 import type { BeanInfo, Interceptor, Invocation, Resolver } from '../../registry/types.js';
 import { Database, type Propagation } from './database.js';
 
@@ -106,7 +106,7 @@ function withDatabase<T>(handle: Instance<unknown>, key: Key, use: (database: Da
     bean = handle.get();
   } catch (error) {
     if (!(error instanceof BeanNotReadyError)) throw error;
-    return handle.getAsync().then((ready) => use(Database.of(ready, key)));
+    return after(handle.getAsync(), (ready) => use(Database.of(ready, key)));
   }
   return use(Database.of(bean, key));
 }

@@ -3,6 +3,7 @@ import { currentHolder, openTransactionContext, type EventHolder } from '../../c
 import type { ContextState } from '../../contexts/context-state.js';
 import { ContextNotActiveError } from '../../core/bean-errors.js';
 import { show } from '../../core/keys.js';
+import { onFailure } from '../../core/promises.js';
 import { destroyContext } from '../../lifecycle/end-context.js';
 import type { ContainerState } from '../../registry/container-state.js';
 import { RollbackError } from './errors.js';
@@ -134,8 +135,8 @@ export class Transaction implements EventHolder {
     const { report } = this.#container;
     this.#isOver = true;
     for (const { release } of this.#take(committed ? 'afterCommit' : 'afterRollback', 'afterCompletion'))
-      release().catch(report);
+      void onFailure(release(), report);
     this.#held = [];
-    await destroyContext(this.#context).catch(report);
+    await onFailure(destroyContext(this.#context), report);
   }
 }
