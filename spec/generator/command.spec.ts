@@ -3,6 +3,7 @@ import { readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect } from 'chai';
 import { runGenerate } from '../../lib/integrations/cli/generate.js';
+import { unmeasured } from '../support/consumer.js';
 import { until } from '../support/helpers.js';
 import { killAll, launchScript } from '../support/processes.js';
 import { project, tsconfig } from './support.js';
@@ -17,9 +18,10 @@ async function generate({ folder }, options) {
   return [code, output.replaceAll(`${relative('.', folder)}/`, '').replaceAll(`${folder}/`, '')];
 }
 
+// Given --project, tsx compiles lib/ by that tsconfig. c8 merges by offset, so measuring that would garble every file's coverage.
 const beanbus = (...args) =>
   new Promise((done) =>
-    execFile(process.execPath, ['--import=tsx', MAIN, ...args], (error, stdout, stderr) =>
+    execFile(process.execPath, ['--import=tsx', MAIN, ...args], { env: unmeasured }, (error, stdout, stderr) =>
       done([error?.code ?? 0, stdout + stderr]),
     ),
   );
